@@ -1,0 +1,136 @@
+// Translates the lane kernels (see src/kernels/lanes.ts) into one AssemblyScript module. Every function is inlined,
+// and each exported function that returns nothing becomes a kernel.
+import { readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { parse } from "@babel/parser";
+import { assemblyType, Statements, typeName } from "./statements.mjs";
+
+/** 33 vectors, as MOST_INTERFACES in lanes.ts. */
+const PER_LEVEL_BYTES = 33 * 16;
+
+const PRELUDE = `
+import * as intrinsics from "./intrinsics";
+type float = f64;
+const FLOAT_SHIFT: i32 = alignof<float>();
+const LANES: i32 = 16 >> FLOAT_SHIFT;
+export let workingSpace: usize = 0;
+@inline function toReal(index: i32): v128 { return v128.splat<float>(<float>index); }
+@inline function power2(x: v128): v128 { return v128.mul<float>(x, x); }
+@inline function power3(x: v128): v128 { return v128.mul<float>(x, power2(x)); }
+@inline function power4(x: v128): v128 { return power2(power2(x)); }
+`;
+
+class Module {
+  constructor(path, index, program) {
+    this.path = path;
+    this.program = program;
+    this.imports = new Map();
+    this.names = new Map();
+    this.constants = new Map();
+    this.functions = [];
+    for (const statement of parse(readFileSync(path, "utf8"), { sourceType: "module", plugins: ["typescript"] }).program
+      .body) {
+      this.collect(statement.declaration ?? statement, statement.type === "ExportNamedDeclaration", `m${index}_`);
+    }
+  }
+
+  collect(node, isExported, prefix) {
+    if (node.type === "ImportDeclaration") {
+      const source = join(dirname(this.path), node.source.value.replace(/\.js$/, ".ts"));
+      for (const { local } of node.specifiers) this.imports.set(local.name, source);
+    } else if (node.type === "TSInterfaceDeclaration") {
+      const fields = node.body.body.map(({ key, typeAnnotation }) => [key.name, typeName(typeAnnotation)]);
+      this.program.define(this.program.interfaces, node.id.name, { parent: node.extends?.[0].expression.name, fields });
+    } else if (node.type === "VariableDeclaration") {
+      for (const { id, init } of node.declarations) this.constants.set(id.name, init);
+    } else if (node.type === "FunctionDeclaration") {
+      const parameters = node.params.map(({ typeAnnotation }) => typeName(typeAnnotation));
+      const signature = {
+        type: "function",
+        code: prefix + node.id.name,
+        parameters,
+        result: typeName(node.returnType),
+      };
+      this.names.set(node.id.name, signature);
+      this.functions.push({ node, signature, isKernel: isExported && signature.result === "void" });
+    } else {
+      throw new Error(`${this.path}:${node.loc.start.line}: ${node.type} is outside the subset`);
+    }
+  }
+
+  resolve(name) {
+    if (this.constants.has(name))
+      return new Statements(this, this.program).expressions.translate(this.constants.get(name));
+    return this.names.get(name) ?? this.program.modules.get(this.imports.get(name))?.resolve(name);
+  }
+
+  translate({ node, signature: { code, parameters, result }, isKernel }) {
+    const statements = new Statements(this, this.program, result);
+    const unpacked = node.params.flatMap((target, i) =>
+      statements.bind(target, { type: parameters[i], code: `p${i}` }).map((local) => `let ${local};`),
+    );
+    const header = parameters.map((type, i) => `p${i}: ${assemblyType(type)}`).join(", ");
+    const inlined = `@inline function ${code}(${header}): ${assemblyType(result)} { ${unpacked.join(" ")} ${statements.translate(node.body)} }`;
+    if (!isKernel) return inlined;
+    this.program.define(this.program.kernels, node.id.name, parameters);
+    const outer = parameters.map((type, i) => `p${i}: ${type === "Real" ? "f64" : assemblyType(type)}`).join(", ");
+    const passed = parameters
+      .map((type, i) => (type === "Real" ? `v128.splat<float>(<float>p${i})` : `p${i}`))
+      .join(", ");
+    return `${inlined}\nexport function ${node.id.name}(${outer}): void { ${code}(${passed}); }`;
+  }
+}
+
+class Program {
+  modules = new Map();
+  interfaces = new Map();
+  kernels = new Map();
+  constants = [];
+  workingBytes = 0;
+
+  define(table, name, value) {
+    if (table.has(name)) throw new Error(`Two lane kernels or interfaces are named ${name}`);
+    table.set(name, value);
+  }
+
+  /** A parent's fields come first, so a struct can stand in for its parent. */
+  fieldsOf(type) {
+    const found = this.interfaces.get(type);
+    return found && [...(this.fieldsOf(found.parent) ?? []), ...found.fields];
+  }
+
+  extends(type, ancestor) {
+    const parent = this.interfaces.get(type)?.parent;
+    return parent !== undefined && (parent === ancestor || this.extends(parent, ancestor));
+  }
+
+  /** V8 rebuilds a literal vector from two integer registers at each use, so constants are loaded from memory. */
+  constant(value) {
+    if (value === 0) return "v128.splat<float>(0)";
+    if (!this.constants.includes(value)) this.constants.push(value);
+    return `v128.load_splat<float>(CONSTANTS + (${this.constants.indexOf(value)} << FLOAT_SHIFT))`;
+  }
+
+  workingSpace() {
+    this.workingBytes += PER_LEVEL_BYTES;
+    return `(workingSpace + ${this.workingBytes - PER_LEVEL_BYTES})`;
+  }
+}
+
+/** Returns the AssemblyScript source, and the layout that KernelMemory needs in order to call it. */
+export function vectorise(paths) {
+  const program = new Program();
+  for (const [index, path] of paths.entries()) program.modules.set(path, new Module(path, index, program));
+  const functions = [...program.modules.values()].flatMap((module) =>
+    module.functions.map((found) => module.translate(found)),
+  );
+  const constants = `const CONSTANTS = memory.data<float>([${program.constants.map((value) => (Number.isFinite(value) ? value.toExponential() : value)).join(", ")}]);`;
+  return {
+    source: [PRELUDE, constants, ...functions].join("\n"),
+    layout: {
+      kernels: Object.fromEntries(program.kernels),
+      structs: Object.fromEntries([...program.interfaces.keys()].map((name) => [name, program.fieldsOf(name)])),
+      workingBytes: program.workingBytes,
+    },
+  };
+}

@@ -1,0 +1,47 @@
+import type { Int, Reals, Table } from "../lanes.js";
+
+/** The arrays of SigmaLevels, which documents them. */
+export interface Levels {
+  readonly count: Int;
+  readonly half: Table;
+  readonly full: Table;
+  readonly logFull: Table;
+  readonly thickness: Table;
+  readonly perThickness: Table;
+  readonly logThickness: Table;
+  readonly alpha: Table;
+}
+
+/**
+ * Where things lie. Column i of a row is at `row * columns + i` in a field, and on level k at
+ * `row * rowStride + k * columns + i` in a volume. ln ps and its derivatives have rows `surfaceStride` apart.
+ */
+export interface Layout {
+  readonly levels: Levels;
+  readonly columns: Int;
+  readonly rowStride: Int;
+  readonly surfaceStride: Int;
+}
+
+/** `vapour` is specific humidity times surface pressure, in Pa. In flux form its transport conserves water. */
+export interface Volumes {
+  readonly u: Reals;
+  readonly v: Reals;
+  readonly temperature: Reals;
+  readonly vapour: Reals;
+}
+
+/** One time level on the grid. */
+export interface GridState extends Volumes {
+  readonly logPressure: Reals;
+  readonly pressure: Reals;
+}
+
+/** One time level, or a tendency, as spherical harmonics. */
+export interface SpectralState {
+  readonly vorticity: Reals;
+  readonly divergence: Reals;
+  readonly temperature: Reals;
+  readonly vapour: Reals;
+  readonly logPressure: Reals;
+}

@@ -1,0 +1,54 @@
+// The vocabulary of lane kernels. A lane kernel is ordinary TypeScript, written for one value at a time. The build
+// (scripts/vectorise) translates it to AssemblyScript in which each Real is a SIMD vector of LANES neighbouring
+// values, and KernelMemory runs that. Called directly, the same source runs with one lane.
+//
+// Lanes cannot branch apart. Choose between values with `condition ? a : b`, and skip work with `if (any(condition))`.
+// docs/architecture.md lists the rest of the subset.
+
+/** One number in each lane. */
+export type Real = number;
+/** One truth value in each lane: what comparing Reals gives. */
+export type Mask = boolean;
+/** An index or a count, the same in every lane. An unannotated whole number is an Int. */
+export type Int = number;
+/** `values[at]` is element `at` in the first lane, `at + 1` in the second, and so on. */
+export type Reals = Float64Array;
+/** `table[k]` is element k in every lane. Read only. */
+export type Table = Float64Array;
+/** Results of `accumulate` and `maximise`. */
+export type Totals = Float64Array;
+/** Working space in which each index holds its own Real. Its contents are undefined until written. */
+export type PerLevel = Float64Array;
+
+export const LANES: Int = 1;
+/** The length of a PerLevel. */
+export const MOST_INTERFACES = 33;
+
+export const perLevel = (): PerLevel => new Float64Array(MOST_INTERFACES);
+export const any = (condition: Mask): boolean => condition;
+export const toReal = (index: Int): Real => index;
+
+/** Both return `a` if either argument is NaN. */
+export const min = (a: Real, b: Real): Real => (b < a ? b : a);
+export const max = (a: Real, b: Real): Real => (a < b ? b : a);
+export const abs = (x: Real): Real => Math.abs(x);
+export const sqrt = (x: Real): Real => Math.sqrt(x);
+export const exp = (x: Real): Real => Math.exp(x);
+/** For positive, finite x. */
+export const log = (x: Real): Real => Math.log(x);
+
+/** Linear interpolation at a fractional index, from 0 to the last index but one. */
+export function lookup(table: Table, position: Real): Real {
+  const index = position | 0;
+  return table[index] + (position - index) * (table[index + 1] - table[index]);
+}
+
+/** Adds every lane to `totals[index]`. */
+export function accumulate(totals: Totals, index: Int, value: Real): void {
+  totals[index] += value;
+}
+
+/** Raises `totals[index]` to the largest lane. */
+export function maximise(totals: Totals, index: Int, value: Real): void {
+  totals[index] = Math.max(totals[index], value);
+}

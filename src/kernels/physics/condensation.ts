@@ -1,0 +1,53 @@
+import { saturationHumidity, saturationSlope } from "../air.js";
+import { any, type Int, LANES, max, min, perLevel, type Real } from "../lanes.js";
+import type { Columns } from "./columns.js";
+
+export interface Condensation {
+  readonly columns: Columns;
+  /** The relative humidity at which vapour condenses. */
+  readonly threshold: Real;
+}
+
+/**
+ * Large-scale condensation (Frierson, Held and Zurita-Gotor 2006). Vapour beyond a share r of saturation falls out at
+ * once, allowing for the warming that it causes:
+ *
+ *     dq = (q - r q_sat) / (1 + r (L / cp) dq_sat/dT)
+ *
+ * Below freezing it falls as snow, and releases the heat of fusion too. Snow melts in a warmer layer as far as that
+ * layer's heat above freezing allows.
+ */
+export function condense(
+  { columns: { air, layout, dt, temperature, humidity, surfacePressure, fluxes }, threshold }: Condensation,
+  row: Int,
+): void {
+  const { levels, columns } = layout;
+  const kelvinPerCondensed = air.vaporisationHeat / air.heatCapacity;
+  const kelvinPerFrozen = air.fusionHeat / air.heatCapacity;
+  const limit = perLevel();
+  for (let i = 0, cell = row * columns; i < columns; i += LANES, cell += LANES) {
+    const top = row * layout.rowStride + i;
+    for (let k = 0; k < levels.count; k++) {
+      limit[k] =
+        threshold * saturationHumidity(air, temperature[top + k * columns], levels.full[k] * surfacePressure[cell]);
+    }
+    // In units of the column's mass.
+    let rain: Real = 0;
+    let snow: Real = 0;
+    for (let k = 0, at = top; k < levels.count; k++, at += columns) {
+      if (!any(humidity[at] > limit[k] || snow > 0)) continue;
+      const freezes = temperature[at] < air.freezingPoint;
+      const kelvinPerHumidity = kelvinPerCondensed + (freezes ? kelvinPerFrozen : 0);
+      const condensed =
+        max(humidity[at] - limit[k], 0) / (1 + kelvinPerHumidity * saturationSlope(air, temperature[at], limit[k]));
+      const melted = min(snow, (levels.thickness[k] * max(temperature[at] - air.freezingPoint, 0)) / kelvinPerFrozen);
+      humidity[at] -= condensed;
+      temperature[at] += kelvinPerHumidity * condensed - kelvinPerFrozen * melted * levels.perThickness[k];
+      snow += (freezes ? levels.thickness[k] * condensed : 0) - melted;
+      rain += (freezes ? 0 : levels.thickness[k] * condensed) + melted;
+    }
+    const toFlux = surfacePressure[cell] / (air.gravity * dt);
+    fluxes.liquid_precipitation[cell] += rain * toFlux;
+    fluxes.snow_precipitation[cell] += snow * toFlux;
+  }
+}

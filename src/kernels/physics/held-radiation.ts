@@ -1,0 +1,58 @@
+import { type Int, LANES, type Real, type Reals } from "../lanes.js";
+import type { Columns } from "./columns.js";
+
+/** What a radiation scheme leaves, in W m-2. It is held until the next call. */
+export interface RadiativeSolution {
+  /** A volume: what each layer absorbs, net. */
+  readonly absorbed: Reals;
+  /** At the top. The caller sets it. */
+  readonly sunlight: Reals;
+  readonly shortwaveDown: Reals;
+  readonly longwaveDown: Reals;
+  /** All the longwave that leaves the surface, and the share of it that reaches space. */
+  readonly surfaceEmission: Reals;
+  readonly transmissivity: Reals;
+  /** The sunlight that the air absorbs, and the longwave that leaves the top. */
+  readonly shortwaveAbsorbed: Reals;
+  readonly outgoing: Reals;
+}
+
+export interface HeldRadiation {
+  readonly columns: Columns;
+  readonly solution: RadiativeSolution;
+}
+
+/**
+ * Heats the air by the held solution. The surface changes between radiation calls: a change in reflected sunlight goes
+ * to space, and a change in emission is shared between space and the lowest layer.
+ */
+export function applyRadiation(
+  { columns: { air, layout, dt, temperature, surfacePressure, surface, fluxes }, solution }: HeldRadiation,
+  row: Int,
+): void {
+  const { levels, columns } = layout;
+  const lowest = levels.count - 1;
+  for (let i = 0, cell = row * columns; i < columns; i += LANES, cell += LANES) {
+    const emissivity = surface.surface_emissivity[cell];
+    const emission =
+      emissivity * air.stefanBoltzmann * surface.surface_temperature[cell] ** 4 +
+      (1 - emissivity) * solution.longwaveDown[cell];
+    const extra = emission - solution.surfaceEmission[cell];
+    const escaping = extra * solution.transmissivity[cell];
+    const reflected = surface.surface_albedo[cell] * solution.shortwaveDown[cell];
+
+    const kelvinPerWatt = (dt * air.gravity) / (air.heatCapacity * surfacePressure[cell]);
+    for (let k = 0, at = row * layout.rowStride + i; k <= lowest; k++, at += columns) {
+      const trapped: Real = k === lowest ? extra - escaping : 0;
+      temperature[at] += kelvinPerWatt * levels.perThickness[k] * (solution.absorbed[at] + trapped);
+    }
+    fluxes.shortwave_down[cell] += solution.shortwaveDown[cell];
+    fluxes.shortwave_up[cell] += reflected;
+    fluxes.longwave_down[cell] += solution.longwaveDown[cell];
+    fluxes.longwave_up[cell] += emission;
+    fluxes.toa_shortwave_down[cell] += solution.sunlight[cell];
+    fluxes.toa_shortwave_up[cell] +=
+      solution.sunlight[cell] - solution.shortwaveAbsorbed[cell] - solution.shortwaveDown[cell] + reflected;
+    fluxes.toa_longwave_up[cell] += solution.outgoing[cell] + escaping;
+  }
+}

@@ -1,0 +1,18 @@
+import { type Int, LANES, min } from "../lanes.js";
+import type { Columns } from "./columns.js";
+
+/**
+ * Spectral transport leaves small negative humidities beside sharp gradients. Each is filled from the layer beneath,
+ * which keeps the column's water. A debt that reaches the lowest layer stays there until evaporation repays it.
+ */
+export function fillNegativeHumidity({ layout, humidity }: Columns, row: Int): void {
+  const { levels, columns } = layout;
+  for (let k = 0; k < levels.count - 1; k++) {
+    const massRatio = levels.thickness[k] * levels.perThickness[k + 1];
+    for (let i = 0, at = row * layout.rowStride + k * columns; i < columns; i += LANES, at += LANES) {
+      const debt = min(humidity[at], 0);
+      humidity[at] -= debt;
+      humidity[at + columns] += massRatio * debt;
+    }
+  }
+}

@@ -1,0 +1,125 @@
+import { KERNEL_BINARY, KERNEL_LAYOUT } from "./kernel-binary.generated.js";
+
+/** The parameter types of each lane kernel, and the fields of each interface that they take. */
+export interface KernelLayout {
+  readonly kernels: Record<string, string[]>;
+  readonly structs: Record<string, [name: string, type: string][]>;
+  readonly workingBytes: number;
+}
+
+type RawKernel = (...addressesAndNumbers: number[]) => void;
+type AssemblyKernelName =
+  | "fourierAnalysis"
+  | "fourierSynthesis"
+  | "legendreAnalysis"
+  | "legendreSynthesis"
+  | "matrixProduct"
+  | "spectralStencil";
+
+/** Numbers in one SIMD vector. An array that a lane kernel walks must hold a multiple of this. */
+export const VECTOR_LENGTH = 2;
+
+const PAGE_BYTES = 65536;
+const MAXIMUM_PAGES = 32768;
+const CACHE_LINE_BYTES = 64;
+const SLOT_BYTES = 8;
+
+/** An instance of the SIMD kernels, and the arrays that they can reach. An array's `byteOffset` is its address. */
+export class KernelMemory {
+  /** The functions of src/kernels/assembly, which documents their arguments. */
+  readonly kernels: Record<AssemblyKernelName, RawKernel>;
+  // Shared memory, unlike plain memory, keeps existing views valid when it grows.
+  private readonly memory = new WebAssembly.Memory({ initial: 1, maximum: MAXIMUM_PAGES, shared: true });
+  private readonly buffers = new WeakSet<ArrayBufferLike>();
+  /** The first page holds the kernels' constants. */
+  private used = PAGE_BYTES;
+
+  constructor() {
+    const binary = Uint8Array.from(atob(KERNEL_BINARY), (character) => character.charCodeAt(0));
+    const { exports } = new WebAssembly.Instance(new WebAssembly.Module(binary), { env: { memory: this.memory } });
+    this.kernels = exports as Record<string, RawKernel>;
+    (exports.workingSpace as WebAssembly.Global).value = this.allocate(KERNEL_LAYOUT.workingBytes / 8).byteOffset;
+  }
+
+  /** A zeroed array, which is never freed. The extra cache line stops equal arrays competing for the same cache sets. */
+  allocate(length: number): Float64Array {
+    const address = this.used;
+    this.used += (Math.ceil((length * 8) / CACHE_LINE_BYTES) + 1) * CACHE_LINE_BYTES;
+    const missing = this.used - this.memory.buffer.byteLength;
+    if (missing > 0) this.memory.grow(Math.ceil(missing / PAGE_BYTES));
+    const { buffer } = this.memory;
+    this.buffers.add(buffer);
+    return new Float64Array(buffer, address, length);
+  }
+
+  allocateEach<Name extends string>(names: readonly Name[], length: number): Record<Name, Float64Array> {
+    return Object.fromEntries(names.map((name) => [name, this.allocate(length)])) as Record<Name, Float64Array>;
+  }
+
+  copyOf(values: ArrayLike<number>): Float64Array {
+    const array = this.allocate(values.length);
+    array.set(values);
+    return array;
+  }
+
+  holds(array: Float64Array): boolean {
+    return this.buffers.has(array.buffer);
+  }
+
+  /**
+   * The SIMD form of a lane kernel, with its first argument fixed. That argument's numbers are copied now, and so is
+   * any Table that lies outside this memory.
+   */
+  bind<First, Rest extends number[]>(
+    kernel: (first: First, ...rest: Rest) => void,
+    first: NoInfer<First>,
+  ): (...rest: Rest) => void {
+    return this.rawKernel(kernel).bind(
+      undefined,
+      this.marshal(KERNEL_LAYOUT.kernels[kernel.name][0], first, kernel.name),
+    );
+  }
+
+  /** The SIMD form of a lane kernel that takes only arrays and numbers. Arrays from elsewhere run the plain form. */
+  compiled<Arguments extends (Float64Array | number)[]>(
+    kernel: (...values: Arguments) => void,
+  ): (...values: Arguments) => void {
+    const raw = this.rawKernel(kernel);
+    const passed = KERNEL_LAYOUT.kernels[kernel.name].map(() => 0);
+    return (...values) => {
+      for (let index = 0; index < values.length; index++) {
+        const value = values[index];
+        if (typeof value !== "number" && !this.holds(value)) return kernel(...values);
+        passed[index] = typeof value === "number" ? value : value.byteOffset;
+      }
+      return raw(...passed);
+    };
+  }
+
+  private rawKernel({ name }: { name: string }): RawKernel {
+    return this.kernels[name as AssemblyKernelName];
+  }
+
+  /** The address of an array, or of a struct with one slot for each field. */
+  private marshal(type: string, value: unknown, path: string): number {
+    if (value instanceof Float64Array) {
+      if (this.holds(value)) return value.byteOffset;
+      if (type === "Table") return this.copyOf(value).byteOffset;
+      throw new TypeError(`${path} lies outside the kernels' memory`);
+    }
+    const fields = KERNEL_LAYOUT.structs[type];
+    const slots = this.allocate(fields.length);
+    const view = new DataView(slots.buffer, slots.byteOffset, slots.byteLength);
+    fields.forEach(([name, fieldType], slot) => {
+      const field = (value as Record<string, unknown>)[name];
+      if (fieldType === "Real") slots[slot] = field as number;
+      else
+        view.setInt32(
+          slot * SLOT_BYTES,
+          typeof field === "object" ? this.marshal(fieldType, field, `${path}.${name}`) : Number(field),
+          true,
+        );
+    });
+    return slots.byteOffset;
+  }
+}
