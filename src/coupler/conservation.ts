@@ -1,0 +1,160 @@
+import { SECONDS_PER_DAY } from "../time/calendar.js";
+import type { Component } from "./component.js";
+import type { Exchange, ModelSims } from "./exchange.js";
+import type { SurfaceFluxName } from "./fields.js";
+
+export type Quantity = "energy" | "water";
+
+/** Residuals are reported, and limited, as rates. */
+const RATES = {
+  energy: { units: "W m-2", perSecond: 1, limit: 1e-6 },
+  water: { units: "mm/day", perSecond: SECONDS_PER_DAY, limit: 1e-8 },
+};
+
+/** The share of the stored total that rounding may lose in one comparison. It matters only for very short steps. */
+const ROUNDING = 32 * Number.EPSILON;
+
+// Positions in `totals`.
+const INITIAL = 0;
+const CROSSED = 1;
+const IMBALANCE = 2;
+const START_TIME = 3;
+const TIME = 4;
+const INITIAL_FIXER = 5;
+
+/**
+ * Compares the change in what the components hold with what crossed the boundary: the top of the atmosphere,
+ * prescribed surfaces, and inputs that components declare. Amounts are global means, in J m-2 or kg m-2.
+ */
+export class ConservationCheck {
+  readonly units: string;
+  /** The running sums, which a checkpoint saves. */
+  readonly totals = new Float64Array(6);
+  private readonly components: Component[];
+  /** What a surface gains per unit of each flux. */
+  private readonly gains: [SurfaceFluxName, number][];
+
+  constructor(
+    readonly quantity: Quantity,
+    sims: ModelSims,
+    private readonly exchange: Exchange,
+    fusionHeat: number,
+  ) {
+    this.units = RATES[quantity].units;
+    this.components = Object.values(sims);
+    this.gains =
+      quantity === "energy"
+        ? [
+            ["radiative_energy_flux_sfc", -1],
+            ["turbulent_energy_flux", -1],
+            ["snow_precipitation", -fusionHeat],
+          ]
+        : [
+            ["liquid_precipitation", 1],
+            ["snow_precipitation", 1],
+            ["turbulent_moisture_flux", -1],
+          ];
+  }
+
+  /** Takes the present contents as the reference. */
+  start(t: number): void {
+    this.totals.fill(0);
+    this.totals[INITIAL] = this.stored() - this.sumOfLedgers("Input");
+    this.totals[INITIAL_FIXER] = this.sumOfLedgers("Fixer");
+    this.totals[START_TIME] = this.totals[TIME] = t;
+  }
+
+  /** What has entered since the start. */
+  get input(): number {
+    return this.totals[CROSSED] + this.sumOfLedgers("Input");
+  }
+
+  /** The gain since the start that nothing accounts for. */
+  get imbalance(): number {
+    return this.totals[IMBALANCE];
+  }
+
+  /** What the fixers have put back since the start. */
+  get fixed(): number {
+    return this.sumOfLedgers("Fixer") - this.totals[INITIAL_FIXER];
+  }
+
+  /** `imbalance` as a mean rate, in `units`. */
+  get residual(): number {
+    return this.asMeanRate(this.imbalance);
+  }
+
+  /** `fixed` as a mean rate, in `units`. */
+  get fixer(): number {
+    return this.asMeanRate(this.fixed);
+  }
+
+  /** What the coupler holds for components that have not yet stepped. */
+  inTransit(): number {
+    const { tiles, rivers } = this.exchange;
+    const { math } = this.exchange.context;
+    let total = this.quantity === "water" && rivers ? math.mean(rivers.held) : 0;
+    for (const { model, averager } of tiles) {
+      if (averager === undefined || model[this.quantity]() === undefined) continue;
+      for (const [name, gain] of this.gains) total += gain * math.mean(averager.sums[name]);
+    }
+    return total;
+  }
+
+  /** Accounts for the step that ended at `t`. Returns what is wrong, if that step or the whole run does not close. */
+  update(t: number): string | undefined {
+    const { totals } = this;
+    const { perSecond, limit, units } = RATES[this.quantity];
+    const dt = t - totals[TIME];
+    totals[CROSSED] += dt * this.boundaryFlux(t, dt);
+    const stored = this.stored();
+    const imbalance = stored - totals[INITIAL] - this.input;
+    const change = imbalance - totals[IMBALANCE];
+    totals[IMBALANCE] = imbalance;
+    totals[TIME] = t;
+
+    const rounding = ROUNDING * (Math.abs(stored) + Math.abs(this.input));
+    const closes = (amount: number, span: number): boolean => Math.abs(amount) <= (limit * span) / perSecond + rounding;
+    const elapsed = t - totals[START_TIME];
+    if (closes(change, dt) && closes(imbalance / (elapsed / dt), dt)) return undefined;
+    const rate = closes(change, dt) ? this.residual : (change * perSecond) / dt;
+    return `The ${this.quantity} budget does not close: the residual is ${rate.toPrecision(3)} ${units} (the limit is ${limit})`;
+  }
+
+  private boundaryFlux(t: number, dt: number): number {
+    const { tiles, rivers, fields } = this.exchange;
+    const { math } = this.exchange.context;
+    let flux = this.quantity === "energy" ? -math.mean(fields.radiative_energy_flux_toa) : 0;
+    for (const { role, model, fluxes, fraction } of tiles) {
+      const isPrescribed = model[this.quantity]() === undefined;
+      if (isPrescribed) for (const [name, gain] of this.gains) flux -= gain * math.mean(fluxes[name], fraction);
+
+      if (this.quantity !== "water" || model.time !== t) continue;
+      const steps = Math.max(1, (model.dt ?? dt) / dt);
+      if (role === "ocean" && isPrescribed) flux -= steps * math.mean(fields.river_inflow);
+      if (role === "land" && model.hasField("runoff")) {
+        // Runoff enters from prescribed land, and leaves when there is no ocean to take it.
+        flux +=
+          steps * (Number(isPrescribed) - Number(rivers === undefined)) * math.mean(model.getField("runoff"), fraction);
+      }
+    }
+    return flux;
+  }
+
+  private stored(): number {
+    let total = this.inTransit();
+    for (const component of this.components) total += component[this.quantity]() ?? 0;
+    return total;
+  }
+
+  private sumOfLedgers(kind: "Input" | "Fixer"): number {
+    let total = 0;
+    for (const { ledger } of this.components) total += ledger[`${this.quantity}${kind}`];
+    return total;
+  }
+
+  private asMeanRate(amount: number): number {
+    const elapsed = this.totals[TIME] - this.totals[START_TIME];
+    return elapsed > 0 ? (amount * RATES[this.quantity].perSecond) / elapsed : 0;
+  }
+}

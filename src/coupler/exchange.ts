@@ -1,0 +1,218 @@
+import { InputError } from "../errors.js";
+import type { Field, LatLonGrid } from "../grids/lat-lon-grid.js";
+import { radiativeTemperature, type TileArrays } from "../kernels/surface/fluxes.js";
+import { updateAreaFractions } from "./area-fractions.js";
+import type { Component, NamedArrays } from "./component.js";
+import {
+  allocateExchangeFields,
+  defineExchangeFields,
+  type ExchangeFieldName,
+  type ExchangeFields,
+} from "./exchange-fields.js";
+import {
+  AIR_FLUXES,
+  AIR_STATE,
+  ATMOSPHERE_INPUTS,
+  type FieldDefinition,
+  type FieldName,
+  SURFACE_FLUXES,
+} from "./fields.js";
+import type { ModelContext } from "./model-context.js";
+import { requireFinite } from "./non-finite.js";
+import { Rivers } from "./rivers.js";
+import type { FluxSettings } from "./surface-fluxes.js";
+import type { SurfaceModel } from "./surface-model.js";
+import { SURFACE_PROPERTIES, SURFACE_ROLES, type SurfaceRole, SurfaceTile } from "./surface-tile.js";
+
+/** The components of a simulation. Only those that it has are present. */
+export type ModelSims = { readonly atmos: Component } & { readonly [Role in SurfaceRole]?: SurfaceModel };
+
+/** Exchange fields that are area-weighted sums of what was computed for each surface. */
+const SUMS_OVER_TILES: readonly [ExchangeFieldName, keyof TileArrays][] = [
+  ["turbulent_energy_flux", "turbulentEnergy"],
+  ["turbulent_moisture_flux", "evaporation"],
+  ["momentum_flux_u", "momentumU"],
+  ["momentum_flux_v", "momentumV"],
+  ["air_temperature_2m", "temperature2m"],
+  ["u_10m", "u10m"],
+  ["v_10m", "v10m"],
+];
+const COMBINED_FIELDS: readonly FieldName[] = [...ATMOSPHERE_INPUTS, ...SURFACE_FLUXES, "river_inflow"];
+
+/** Moves fields between the components. Each method is one stage of the coupling step. */
+export class Exchange {
+  readonly definitions: ReadonlyMap<FieldName, FieldDefinition>;
+  readonly fields: ExchangeFields;
+  readonly tiles: readonly SurfaceTile[];
+  readonly rivers: Rivers | undefined;
+  readonly grid: LatLonGrid;
+  private readonly atmos: Component;
+  private readonly added: ExchangeFieldName[];
+  /** Fields that components take beyond those that the coupler hands to every one of their kind. */
+  private readonly subscriptions: { component: Component; name: ExchangeFieldName }[];
+  private readonly toRadiativeTemperature: typeof radiativeTemperature;
+
+  /** `fluxSettings` is called only if there is a surface. */
+  constructor(
+    readonly context: ModelContext,
+    sims: ModelSims,
+    private readonly dt: number,
+    fluxSettings: () => FluxSettings,
+  ) {
+    this.toRadiativeTemperature = context.memory.compiled(radiativeTemperature);
+    const components: Component[] = Object.values(sims);
+    this.atmos = sims.atmos;
+    this.grid = sims.atmos.grid;
+    this.definitions = defineExchangeFields(components);
+    this.fields = allocateExchangeFields(context, this.definitions.keys());
+    this.tiles = SURFACE_ROLES.flatMap((role) =>
+      sims[role] ? [new SurfaceTile(context, role, sims[role], this.fields, fluxSettings())] : [],
+    );
+    this.added = [...new Set(components.flatMap(({ adds }) => Object.keys(adds)))] as ExchangeFieldName[];
+    this.subscriptions = components.flatMap((component) =>
+      component.takes
+        .filter(
+          (name) =>
+            this.definitions.has(name) && !COMBINED_FIELDS.includes(name) && !Object.hasOwn(component.adds, name),
+        )
+        .map((name) => ({ component, name: name as ExchangeFieldName })),
+    );
+    const missing = this.tiles.length > 0 && [...AIR_STATE, ...AIR_FLUXES].find((name) => !this.atmos.hasField(name));
+    if (missing)
+      throw new InputError(`${this.atmos.name} does not provide "${missing}", which the surfaces need. Add it.`);
+
+    updateAreaFractions(this.tiles, context.math);
+    const hasRivers = sims.land?.hasField("runoff") && sims.ocean !== undefined;
+    this.rivers = hasRivers ? new Rivers(context, this.tiles[0].fraction) : undefined;
+  }
+
+  /** Fills the fields before the first step. */
+  start(): void {
+    if (this.tiles.length === 0) return;
+    this.shareStates();
+    const { stefanBoltzmann } = this.context.thermodynamics;
+    const blackBody = (temperature: number): number => stefanBoltzmann * temperature ** 4;
+    for (const tile of this.tiles) {
+      tile.readProperties();
+      const { surface_temperature, surface_emissivity } = tile.properties;
+      tile.arrays.emission.set(
+        surface_temperature.map((temperature, cell) => surface_emissivity[cell] * blackBody(temperature)),
+      );
+    }
+    this.combineRadiativeProperties();
+    // Until the atmosphere has stepped, the implicit correction takes each surface to be in radiative balance.
+    this.fields.longwave_down.set(this.fields.surface_temperature.map(blackBody));
+  }
+
+  /** Brings the area fractions, the state of the air and the added fields up to date. */
+  shareStates(): void {
+    const { atmos, fields, tiles } = this;
+    updateAreaFractions(tiles, this.context.math);
+    if (tiles.length > 0) for (const name of AIR_STATE) this.importFromAtmosphere(name);
+    if (atmos.hasField("air_response_mass"))
+      this.context.math.copy(fields.air_response_mass, atmos.getField("air_response_mass"));
+    for (const name of this.added) {
+      if (Object.hasOwn(atmos.adds, name)) this.importFromAtmosphere(name);
+      else this.combine(name, ({ model }) => (Object.hasOwn(model.adds, name) ? model.getField(name) : undefined));
+    }
+    for (const { component, name } of this.subscriptions) component.updateField(name, fields[name]);
+  }
+
+  /** Computes each surface's own turbulent fluxes, and hands their area-weighted sum to the atmosphere. */
+  sendFluxesToAtmosphere(t: number): void {
+    const { fields, tiles } = this;
+    if (tiles.length === 0) return;
+    for (const tile of tiles) tile.computeTurbulentFluxes(t);
+    this.combineRadiativeProperties();
+    for (const [name, source] of SUMS_OVER_TILES) this.combine(name, ({ arrays }) => arrays[source]);
+    for (const name of ATMOSPHERE_INPUTS) {
+      this.requireFiniteCombination(name, fields[name]);
+      this.atmos.updateField(name, fields[name]);
+    }
+  }
+
+  /** Takes the radiation and precipitation of the step that the atmosphere has made. */
+  receiveFluxesFromAtmosphere(): void {
+    for (const name of AIR_FLUXES) if (this.atmos.hasField(name)) this.importFromAtmosphere(name);
+    for (const tile of this.tiles) tile.computeRadiativeFlux();
+    this.combine("radiative_energy_flux_sfc", ({ arrays }) => arrays.netRadiation);
+  }
+
+  /** Hands a surface its fluxes and steps it to `t`. A slower surface collects them until its own step is due. */
+  stepSurface({ role, model, fluxes, fraction, averager }: SurfaceTile, t: number): void {
+    const { rivers, fields } = this;
+    const span = averager === undefined ? this.dt : (model.dt ?? this.dt);
+    averager?.add(fluxes, fraction, this.dt);
+    if (t % span !== 0) return;
+
+    for (const name of SURFACE_FLUXES) model.updateField(name, averager?.meanFlux(name) ?? fluxes[name]);
+    if (averager) model.updateField("area_fraction", averager.meanFraction(span));
+    averager?.clear();
+    if (role === "ocean" && rivers) {
+      rivers.discharge(fields.river_inflow, span);
+      model.updateField("river_inflow", fields.river_inflow);
+    }
+    model.step(t);
+    model.time = t;
+    if (averager && role === "land") model.updateField("area_fraction", fraction);
+    for (const [name, values] of Object.entries(model.state()))
+      requireFinite(this.context, model.name, name, values, fraction);
+    if (role === "land") rivers?.collect(model.getField("runoff"), fraction, span);
+  }
+
+  state(): NamedArrays {
+    const { shortwave_down, longwave_down } = this.fields;
+    const ofTiles = this.tiles.flatMap((tile) =>
+      Object.entries(tile.state()).map(([name, array]) => [`${tile.role}_${name}`, array]),
+    );
+    return {
+      shortwave_down,
+      longwave_down,
+      ...Object.fromEntries(ofTiles),
+      ...(this.rivers && { river_water: this.rivers.held }),
+    };
+  }
+
+  private importFromAtmosphere(name: ExchangeFieldName): void {
+    this.context.math.copy(this.fields[name], this.atmos.getField(name));
+    requireFinite(this.context, this.atmos.name, name, this.fields[name]);
+  }
+
+  /** The area-weighted sum of one field of each surface. A surface is not read where it is absent, so it may hold NaN. */
+  private combine(name: ExchangeFieldName, pick: (tile: SurfaceTile) => Field | undefined): void {
+    const { math } = this.context;
+    math.fill(this.fields[name], 0);
+    for (const tile of this.tiles) {
+      const field = pick(tile);
+      if (field !== undefined) math.addWeighted(this.fields[name], tile.fraction, field);
+    }
+  }
+
+  /** The combined temperature is the one at which the combined emissivity emits what the surfaces do. */
+  private combineRadiativeProperties(): void {
+    const { surface_temperature, surface_emissivity } = this.fields;
+    this.combine("surface_albedo", ({ properties }) => properties.surface_albedo);
+    this.combine("surface_emissivity", ({ properties }) => properties.surface_emissivity);
+    this.combine("surface_temperature", ({ arrays }) => arrays.emission);
+    this.toRadiativeTemperature(
+      surface_temperature,
+      surface_emissivity,
+      this.context.thermodynamics.stefanBoltzmann,
+      this.grid.size,
+    );
+  }
+
+  /** Blames the surface whose own field is at fault, if there is one. */
+  private requireFiniteCombination(name: string, combined: Field): void {
+    try {
+      requireFinite(this.context, "the combined surface", name, combined);
+    } catch (error) {
+      for (const { model, fraction, properties } of this.tiles) {
+        const finiteOnes = SURFACE_PROPERTIES.filter((property) => property !== "surface_heat_capacity");
+        for (const property of finiteOnes)
+          requireFinite(this.context, model.name, property, properties[property], fraction);
+      }
+      throw error;
+    }
+  }
+}

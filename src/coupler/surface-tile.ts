@@ -1,0 +1,111 @@
+import type { Field } from "../grids/lat-lon-grid.js";
+import { radiativeFluxes, type TileArrays, turbulentFluxes } from "../kernels/surface/fluxes.js";
+import type { NamedArrays } from "./component.js";
+import type { ExchangeFields } from "./exchange-fields.js";
+import type { SurfaceFluxName } from "./fields.js";
+import { FluxAverager } from "./flux-averager.js";
+import type { ModelContext } from "./model-context.js";
+import type { FluxSettings } from "./surface-fluxes.js";
+import type { SurfaceModel } from "./surface-model.js";
+
+/** In the order in which they step: the land's runoff reaches the ocean in the same coupling step. */
+export const SURFACE_ROLES = ["land", "ice", "ocean"] as const;
+export type SurfaceRole = (typeof SURFACE_ROLES)[number];
+
+export const SURFACE_PROPERTIES = [
+  "surface_temperature",
+  "surface_humidity",
+  "surface_albedo",
+  "surface_emissivity",
+  "beta",
+  "roughness_momentum",
+  "roughness_buoyancy",
+  "surface_heat_capacity",
+  "ground_heat_flux",
+] as const;
+type SurfaceProperty = (typeof SURFACE_PROPERTIES)[number];
+
+const TILE_ARRAYS = [
+  "fraction",
+  "heatOwed",
+  "temperature",
+  "emission",
+  "netRadiation",
+  "sensibleHeat",
+  "evaporation",
+  "turbulentEnergy",
+  "momentumU",
+  "momentumV",
+  "temperature2m",
+  "u10m",
+  "v10m",
+] as const;
+
+/** The coupler's side of one surface: its share of each cell, and its own fluxes in the current step. */
+export class SurfaceTile {
+  readonly arrays: TileArrays;
+  readonly fraction: Field;
+  /** The model's fields as they were when the fluxes were computed. */
+  readonly properties: Record<SurfaceProperty, Field>;
+  /** What the model is handed. */
+  readonly fluxes: Record<SurfaceFluxName, Field>;
+  /** Only for a model whose step is longer than the coupler's. */
+  readonly averager: FluxAverager | undefined;
+  private readonly turbulentKernel: (first: number, end: number) => void;
+  private readonly radiativeKernel: (first: number, end: number) => void;
+
+  constructor(
+    private readonly context: ModelContext,
+    readonly role: SurfaceRole,
+    readonly model: SurfaceModel,
+    fields: ExchangeFields,
+    settings: FluxSettings,
+  ) {
+    const { grid, memory } = context;
+    this.arrays = memory.allocateEach(TILE_ARRAYS, grid.size);
+    this.fraction = this.arrays.fraction;
+    this.properties = memory.allocateEach(SURFACE_PROPERTIES, grid.size);
+    // A surface that gives no heat capacity is taken not to respond within a step.
+    this.properties.surface_heat_capacity.fill(Number.POSITIVE_INFINITY);
+    this.fluxes = {
+      radiative_energy_flux_sfc: this.arrays.netRadiation,
+      turbulent_energy_flux: this.arrays.turbulentEnergy,
+      turbulent_moisture_flux: this.arrays.evaporation,
+      liquid_precipitation: fields.liquid_precipitation,
+      snow_precipitation: fields.snow_precipitation,
+    };
+    this.averager = (model.dt ?? settings.dt) > settings.dt ? new FluxAverager(grid) : undefined;
+    const struct = { ...settings, above: fields, surface: this.properties, tile: this.arrays };
+    this.turbulentKernel = memory.bind(turbulentFluxes, struct);
+    this.radiativeKernel = memory.bind(radiativeFluxes, struct);
+  }
+
+  readProperties(): void {
+    const { model, properties } = this;
+    for (const name of SURFACE_PROPERTIES)
+      if (model.hasField(name)) this.context.math.copy(properties[name], model.getField(name));
+  }
+
+  /** For the coupling step that starts at time `t`. */
+  computeTurbulentFluxes(t: number): void {
+    this.readProperties();
+    this.averager?.computeHeatOwed(this.arrays.heatOwed, this.properties.ground_heat_flux, t - this.model.time);
+    this.turbulentKernel(0, this.fraction.length);
+  }
+
+  computeRadiativeFlux(): void {
+    this.radiativeKernel(0, this.fraction.length);
+  }
+
+  /** The last step's turbulent fluxes, about which the next are linearised, and fluxes not yet handed over. */
+  state(): NamedArrays {
+    const { sensibleHeat, evaporation, momentumU, momentumV } = this.arrays;
+    return {
+      sensible_heat_flux: sensibleHeat,
+      moisture_flux: evaporation,
+      momentum_flux_u: momentumU,
+      momentum_flux_v: momentumV,
+      ...this.averager?.state(),
+    };
+  }
+}

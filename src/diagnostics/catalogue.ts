@@ -1,0 +1,104 @@
+import type { Component } from "../coupler/component.js";
+import type { CoupledSimulation } from "../coupler/coupled-simulation.js";
+import { FIELD_DEFINITIONS, type FieldDefinition, type FieldName, type StandardFieldName } from "../coupler/fields.js";
+import type { Field } from "../grids/lat-lon-grid.js";
+import { type CmipName, cmipVariable } from "./cmip.js";
+import type { DiagnosticVariable } from "./variable.js";
+
+export type OutputFolder = "atmos" | "land" | "ocean" | "ice" | "coupler";
+
+export interface CatalogueEntry {
+  readonly variable: DiagnosticVariable;
+  readonly folder: OutputFolder;
+  /** The variable is missing where this is zero. */
+  readonly presence?: Field;
+}
+
+/** The name of each component's folder, which also qualifies its fields: `seaice.surface_temperature`. */
+export const FOLDER_NAMES = {
+  atmos: "atmos",
+  land: "land",
+  ocean: "ocean",
+  ice: "seaice",
+  coupler: "coupler",
+} as const;
+
+function fieldVariable(
+  shortName: string,
+  { units, description, positive }: FieldDefinition,
+  read: () => Field,
+): DiagnosticVariable {
+  return { shortName, units, longName: description, positive, read };
+}
+
+/** The CMIP variables that follow from the exchange. */
+function surfaceEntries({ fields, exchange, modelSims, thermoParams }: CoupledSimulation): CatalogueEntry[] {
+  if (exchange.tiles.length === 0) return [];
+  /** a x + b y */
+  const linear = (name: CmipName, a: number, x: Field, b = 0, y = x): DiagnosticVariable =>
+    cmipVariable(name, (buffer) => exchange.context.math.combine(buffer, a, x, b, y));
+  const { vaporisationHeat, freezingPoint } = thermoParams;
+  const variables = [
+    { ...cmipVariable("tas", () => fields.air_temperature_2m), comment: "At 2 m." },
+    { ...cmipVariable("uas", () => fields.u_10m), comment: "At 10 m." },
+    { ...cmipVariable("vas", () => fields.v_10m), comment: "At 10 m." },
+    cmipVariable("ts", () => fields.surface_temperature),
+    cmipVariable("evspsbl", () => fields.turbulent_moisture_flux),
+    cmipVariable("prsn", () => fields.snow_precipitation),
+    linear("pr", 1, fields.liquid_precipitation, 1, fields.snow_precipitation),
+    {
+      ...linear("hfls", vaporisationHeat, fields.turbulent_moisture_flux),
+      comment: "Evaporation times the latent heat of vaporisation, over snow and ice too.",
+    },
+    linear("hfss", 1, fields.turbulent_energy_flux, -vaporisationHeat, fields.turbulent_moisture_flux),
+    linear("tauu", -1, fields.momentum_flux_u),
+    linear("tauv", -1, fields.momentum_flux_v),
+  ];
+  const entries: CatalogueEntry[] = variables.map((variable) => ({ variable, folder: "atmos" }));
+  const fractionOf = (role: string): Field =>
+    exchange.tiles.find((tile) => tile.role === role)?.fraction ?? exchange.grid.newField();
+  const [land, ice] = [fractionOf("land"), fractionOf("ice")];
+  const sea = land.map((fraction) => 1 - fraction);
+  entries.push({ variable: linear("sftlf", 100, land), folder: "atmos" });
+  const { ocean } = modelSims;
+  if (ocean) {
+    const celsius = (): Field => ocean.getField("surface_temperature").map((kelvin) => kelvin - freezingPoint);
+    entries.push({ variable: cmipVariable("tos", celsius), folder: "ocean", presence: sea });
+  }
+  if (modelSims.ice) {
+    const percent = (): Field => ice.map((fraction, cell) => (100 * fraction) / sea[cell]);
+    entries.push({ variable: cmipVariable("siconc", percent), folder: "ice", presence: sea });
+  }
+  return entries;
+}
+
+/**
+ * Everything that a simulation can write, by the name that a user asks for: CMIP names, exchange fields
+ * (`surface_albedo`) and the fields of components (`ocean.surface_temperature`).
+ */
+export function diagnosticCatalogue(sim: CoupledSimulation): Map<string, CatalogueEntry> {
+  const { exchange } = sim;
+  const catalogue = new Map(surfaceEntries(sim).map((entry) => [entry.variable.shortName, entry]));
+  const definitionOf = (name: FieldName): FieldDefinition | undefined =>
+    exchange.definitions.get(name) ?? FIELD_DEFINITIONS[name as StandardFieldName];
+
+  for (const [folder, model] of Object.entries(sim.modelSims) as [OutputFolder, Component][]) {
+    const fraction = exchange.tiles.find((tile) => tile.model === model)?.fraction;
+    for (const variable of model.diagnostics())
+      catalogue.set(variable.shortName, { variable, folder, presence: fraction });
+    for (const name of model.fieldNames()) {
+      const definition = definitionOf(name);
+      if (definition === undefined) continue;
+      const presence = name === "area_fraction" || name === "river_inflow" ? undefined : fraction;
+      const variable = fieldVariable(name, definition, () => model.getField(name));
+      catalogue.set(`${FOLDER_NAMES[folder]}.${name}`, { variable, folder, presence });
+    }
+  }
+  for (const [name, field] of Object.entries(sim.fields) as [FieldName, Field][]) {
+    const definition = definitionOf(name);
+    const isFilled = exchange.tiles.length > 0 || Object.hasOwn(sim.modelSims.atmos.adds, name);
+    if (definition && isFilled)
+      catalogue.set(name, { variable: fieldVariable(name, definition, () => field), folder: "coupler" });
+  }
+  return catalogue;
+}

@@ -1,0 +1,96 @@
+import { InputError } from "../errors.js";
+import type { LatLonGrid } from "../grids/lat-lon-grid.js";
+import { didYouMean } from "../suggest.js";
+import { type Duration, durationLabel, formatDuration } from "../time/duration.js";
+import type { CatalogueEntry } from "./catalogue.js";
+import { lowestPressure, PressureInterpolator, standardLevelsWithin } from "./pressure-levels.js";
+import type { Reduction } from "./reduction.js";
+import type { DiagnosticPlan } from "./scheduled-diagnostic.js";
+import type { SigmaCoordinate } from "./variable.js";
+
+/** One entry of the `diagnostics` list. */
+export interface DiagnosticRequest {
+  readonly short_name: readonly string[];
+  readonly period: Duration;
+  readonly reduction: Reduction;
+  readonly compute_every?: Duration;
+  readonly vertical: "pressure" | "model";
+  readonly pressure_levels?: readonly number[];
+}
+
+const CELL_METHODS = { average: "mean", instantaneous: "point", max: "maximum", min: "minimum" };
+const BELOW_GROUND = "Values beneath the lowest model level, and so beneath the ground, are extrapolated.";
+
+export function fileStem(shortName: string, period: Duration, reduction: Reduction): string {
+  return `${shortName}_${durationLabel(period)}_${reduction === "instantaneous" ? "inst" : reduction}`;
+}
+
+/** Turns requests into one plan per output file. */
+export function planDiagnostics(
+  requests: readonly DiagnosticRequest[],
+  catalogue: ReadonlyMap<string, CatalogueEntry>,
+  grid: LatLonGrid,
+): DiagnosticPlan[] {
+  const interpolators = new Map<string, PressureInterpolator>();
+  const interpolatorFor = (levels: SigmaCoordinate, wanted: readonly number[] | undefined): PressureInterpolator => {
+    const pressures = [...new Set(wanted ?? standardLevelsWithin(levels))].sort((a, b) => b - a);
+    const least = Math.ceil(lowestPressure(levels));
+    if (pressures.some((pressure) => pressure < least)) {
+      throw new InputError(
+        `pressure_levels ${pressures.at(-1)} Pa lies above the top model level. Give ${least} Pa or more (not hPa), or add levels.`,
+      );
+    }
+    const shared = interpolators.get(pressures.join()) ?? new PressureInterpolator(levels, pressures, grid.size);
+    interpolators.set(pressures.join(), shared);
+    return shared;
+  };
+
+  const plans = new Map<string, DiagnosticPlan>();
+  for (const { short_name, period, reduction, compute_every, vertical, pressure_levels } of requests) {
+    for (const name of short_name) {
+      const entry = catalogue.get(name);
+      if (entry === undefined) {
+        const short = [...catalogue.keys()].filter((known) => !/[._]/.test(known)).join(", ");
+        throw new InputError(
+          `this run has no variable "${name}".${didYouMean(name, catalogue.keys())} It has ${short}, and the fields of its components.`,
+        );
+      }
+      const { variable, folder, presence } = entry;
+      const interpolator =
+        variable.levels && vertical === "pressure" ? interpolatorFor(variable.levels, pressure_levels) : undefined;
+      const interval = compute_every && reduction !== "instantaneous" ? ` (interval: ${compute_every.count} s)` : "";
+      const comment = [variable.comment, interpolator && BELOW_GROUND].filter(Boolean).join(" ");
+      const stem = fileStem(variable.shortName, period, reduction);
+      if (plans.has(`${folder}/${stem}`)) {
+        throw new InputError(
+          `the ${reduction} of "${name}" over ${formatDuration(period)} is asked for twice, and both would go to ${stem}.nc. Remove one.`,
+        );
+      }
+      plans.set(`${folder}/${stem}`, {
+        period,
+        reduction,
+        computeEvery: compute_every,
+        mayBeMissing: presence !== undefined || folder === "coupler",
+        layout: {
+          folder,
+          name: stem,
+          grid,
+          pressures: interpolator?.pressures,
+          modelLevels: interpolator ? undefined : variable.levels,
+          isInstant: reduction === "instantaneous",
+          variables: [{ ...variable, comment, cellMethods: `time: ${CELL_METHODS[reduction]}${interval}` }],
+        },
+        read(buffer, t) {
+          const values = interpolator ? interpolator.interpolate(variable, t, buffer) : variable.read(buffer);
+          if (values.length !== buffer.length)
+            throw new InputError(`Diagnostic "${name}" gave ${values.length} values. It must give ${buffer.length}.`);
+          if (presence === undefined) return values;
+          for (let at = 0; at < buffer.length; at++)
+            buffer[at] = presence[at % grid.size] === 0 ? Number.NaN : values[at];
+          return buffer;
+        },
+      });
+    }
+  }
+  return [...plans.values()];
+}

@@ -1,0 +1,34 @@
+import type { LatLonGrid } from "../grids/lat-lon-grid.js";
+import type { OutputFolder } from "./catalogue.js";
+import type { DiagnosticVariable, SigmaCoordinate } from "./variable.js";
+
+export type StreamVariable = Pick<
+  DiagnosticVariable,
+  "shortName" | "longName" | "units" | "standardName" | "positive" | "comment"
+> & {
+  readonly cellMethods: string;
+};
+
+/** What one output file holds. */
+export interface StreamLayout {
+  readonly folder: OutputFolder;
+  /** The file's name, without `.nc`. */
+  readonly name: string;
+  readonly variables: readonly StreamVariable[];
+  /** Absent for a series of global numbers. */
+  readonly grid?: LatLonGrid;
+  readonly pressures?: readonly number[];
+  readonly modelLevels?: SigmaCoordinate;
+  /** An instant has no time bounds. */
+  readonly isInstant: boolean;
+}
+
+/** Where a diagnostic's records go. */
+export interface OutputStream {
+  /** Writes record number `index`, for the time from `start` to `end`. `values` is [variable][level][cell]. */
+  write(index: number, start: number, end: number, values: Float64Array): void;
+}
+
+export function valuesPerVariable({ grid, pressures, modelLevels }: StreamLayout): number {
+  return (grid?.size ?? 1) * (pressures?.length ?? modelLevels?.full.length ?? 1);
+}

@@ -1,0 +1,76 @@
+import type { StreamLayout } from "../diagnostics/stream.js";
+import { formatDate } from "../time/dates.js";
+import type { Timeline } from "../time/timeline.js";
+import { axisVariables, CF_CONVENTIONS, latLonVariables } from "./cf-grid.js";
+import type { Attributes } from "./hdf5.js";
+import type { NetcdfLayout, NetcdfVariable } from "./netcdf-writer.js";
+
+export const OUTPUT_FORMAT_VERSION = 1;
+export const FILL_VALUE = 1e20;
+
+/** Maps are stored in single precision, and series of global numbers in double. */
+export function valueType({ grid }: StreamLayout): Float32ArrayConstructor | Float64ArrayConstructor {
+  return grid ? Float32Array : Float64Array;
+}
+
+function verticalVariables({ pressures, modelLevels }: StreamLayout): NetcdfVariable[] {
+  if (pressures) {
+    const attributes = {
+      standard_name: "air_pressure",
+      long_name: "pressure",
+      units: "Pa",
+      positive: "down",
+      axis: "Z",
+    };
+    return [{ name: "plev", dimensions: ["plev"], data: Float64Array.from(pressures), attributes }];
+  }
+  const attributes = { long_name: "sigma: pressure over surface pressure", units: "1", positive: "down", axis: "Z" };
+  return modelLevels ? axisVariables("lev", { centres: modelLevels.full, edges: modelLevels.half }, attributes) : [];
+}
+
+/** The CF NetCDF file for a stream, with no records yet. */
+export function cfLayout(layout: StreamLayout, timeline: Timeline, attributes: Attributes): NetcdfLayout {
+  const { grid, isInstant } = layout;
+  const spatial = [...verticalVariables(layout), ...(grid ? latLonVariables(grid) : [])];
+  const axes = spatial.filter(({ dimensions }) => dimensions.length === 1);
+  const timeAttributes = {
+    standard_name: "time",
+    axis: "T",
+    units: `seconds since ${formatDate(timeline.startDate, true).replace("T", " ")}`,
+    calendar: timeline.calendar.name,
+    bounds: isInstant ? undefined : "time_bnds",
+  };
+  const Values = valueType(layout);
+  return {
+    attributes: {
+      Conventions: CF_CONVENTIONS,
+      ...attributes,
+      terrella_format_version: Int32Array.of(OUTPUT_FORMAT_VERSION),
+    },
+    recordDimension: "time",
+    dimensions: {
+      time: 0,
+      ...Object.fromEntries(axes.map(({ name, data }) => [name, data.length])),
+      ...((grid || !isInstant) && { bnds: 2 }),
+    },
+    variables: [
+      { name: "time", dimensions: ["time"], data: new Float64Array(0), attributes: timeAttributes },
+      ...(isInstant ? [] : [{ name: "time_bnds", dimensions: ["time", "bnds"], data: new Float64Array(0) }]),
+      ...spatial,
+      ...layout.variables.map(({ shortName, standardName, longName, units, positive, comment, cellMethods }) => ({
+        name: shortName,
+        dimensions: ["time", ...axes.map(({ name }) => name)],
+        data: new Values(0),
+        attributes: {
+          _FillValue: Values.of(FILL_VALUE),
+          standard_name: standardName,
+          long_name: longName,
+          units,
+          positive,
+          cell_methods: cellMethods,
+          comment,
+        },
+      })),
+    ],
+  };
+}

@@ -1,0 +1,134 @@
+// Building blocks for the schemas of files that people write. Each is lenient about spelling (case, spaces, a number
+// in quotes), and its error says how to write the value.
+import { z } from "zod";
+import { InputError } from "../errors.js";
+import { show } from "../parameters/entries.js";
+import { didYouMean } from "../suggest.js";
+import { type Duration, parseDuration } from "../time/duration.js";
+
+export const MISSING = "is missing.";
+
+/** A schema from a function that returns the value or throws an InputError. `kind` names the type in the docs. */
+function parsed<Input, Output>(kind: string, parse: (value: unknown) => Output): z.ZodType<Output, Input> {
+  const schema = z.custom<Input>().transform((value, context) => {
+    try {
+      if (value === undefined) throw new InputError(`${MISSING} Add it: ${kind}.`);
+      return parse(value);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      context.addIssue({ code: "custom", message: error.message });
+      return z.NEVER;
+    }
+  });
+  return schema.meta({ kind });
+}
+
+function refuse(value: unknown, expected: string): never {
+  throw new InputError(`${show(value)} is not valid. Give ${expected}.`);
+}
+
+const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+const toNumber = (value: unknown): unknown =>
+  typeof value === "string" && DECIMAL.test(value.trim()) ? Number(value) : value;
+
+export function number(lowest: number, highest: number, whole = false): z.ZodType<number, number> {
+  const kind = `${whole ? "a whole number" : "a number"} from ${lowest} to ${highest}`;
+  return parsed(kind, (written) => {
+    const value = toNumber(written);
+    const isValid =
+      typeof value === "number" && value >= lowest && value <= highest && (!whole || Number.isInteger(value));
+    return isValid ? value : refuse(written, kind);
+  });
+}
+
+export const integer = (lowest: number, highest: number): z.ZodType<number, number> => number(lowest, highest, true);
+
+export function flag(): z.ZodType<boolean, boolean> {
+  return parsed("true or false", (value) => {
+    const word = String(value).trim().toLowerCase();
+    if (["true", "yes", "on"].includes(word)) return true;
+    return ["false", "no", "off"].includes(word) ? false : refuse(value, "true or false");
+  });
+}
+
+export function text(kind: string): z.ZodType<string, string> {
+  return parsed(kind, (value) =>
+    typeof value === "string" && value.trim() !== "" ? value.trim() : refuse(value, kind),
+  );
+}
+
+/** One of `choices`, or of the other spellings that `aliases` maps to them. */
+export function choice<const Choice extends string>(
+  choices: readonly Choice[],
+  aliases: Readonly<Record<string, Choice>> = {},
+): z.ZodType<Choice, string> {
+  const kind = `one of ${choices.join(", ")}`;
+  return parsed(kind, (value) => {
+    const word = String(value)
+      .trim()
+      .toLowerCase()
+      .replace(/[\s-]+/g, "_");
+    const found =
+      choices.find((known) => known.toLowerCase() === word) ??
+      (Object.hasOwn(aliases, word) ? aliases[word] : undefined);
+    if (found !== undefined) return found;
+    throw new InputError(`${show(value)} is not a choice.${didYouMean(word, choices)} Give ${kind}.`);
+  });
+}
+
+export function duration(allowed: { months?: boolean; zero?: boolean } = {}): z.ZodType<Duration, string> {
+  return parsed("a duration", (value) => {
+    if (typeof value !== "string") refuse(value, 'a number with its unit, in quotes, as "10days" or "40mins"');
+    const span = parseDuration(value);
+    if (span.count === 0 && !allowed.zero) refuse(value, "a duration longer than zero");
+    return span.unit === "months" && !allowed.months ? refuse(value, "a fixed length, in secs, mins or hours") : span;
+  });
+}
+
+/** A date as text, for a calendar to judge. Unquoted, 19790101 arrives as a number. */
+export function dateText(): z.ZodType<string, string | number | Date> {
+  return parsed("a date", (value) => {
+    if (value instanceof Date && !Number.isNaN(value.getTime())) return value.toISOString();
+    if (typeof value === "number" && value >= 10101) return String(value).padStart(8, "0");
+    return typeof value === "string" ? value : refuse(value, 'a date, as "1979-01-01"');
+  });
+}
+
+/** A list, which may be written as its only item. */
+export function list<Output, Input>(
+  item: z.ZodType<Output, Input>,
+  kind: string,
+  least = 0,
+): z.ZodType<Output[], Input | Input[]> {
+  const items = z.array(item).min(least, { error: `is empty or missing. Give ${kind}.` });
+  const schema = z.preprocess((value: Input | Input[]) => (value === undefined ? [] : [value].flat()), items);
+  return schema.meta({ kind });
+}
+
+/** A table whose unknown keys are errors, with a suggestion. */
+export function table<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
+  const keys = Object.keys(shape);
+  return z.strictObject(shape, {
+    error: (issue) =>
+      issue.code === "unrecognized_keys"
+        ? `has no key "${issue.keys[0]}".${didYouMean(issue.keys[0], keys)} Its keys are ${keys.join(", ")}; in TOML, other keys go above the first [table].`
+        : `is not a table. Give one with the keys ${keys.join(", ")}.`,
+  });
+}
+
+/** Parses, or throws an InputError that names the key as `diagnostics[2].period`, counting from 1. */
+export function parseWith<Output>(
+  schema: z.ZodType<Output>,
+  value: unknown,
+  originOf: (key: string) => string,
+): Output {
+  const result = schema.safeParse(value);
+  if (result.success) return result.data;
+  const { issues } = result.error;
+  // A misspelt key also shows as a missing one, and is the better thing to report.
+  const { path, message } = issues.find(({ code }) => code === "unrecognized_keys") ?? issues[0];
+  const key = path.map((part, index) =>
+    typeof part === "number" ? `[${part + 1}]` : `${index > 0 ? "." : ""}${String(part)}`,
+  );
+  throw new InputError(`${originOf(String(path[0]))}: ${key.join("")}: ${message}`);
+}
