@@ -1,0 +1,58 @@
+import type { Field } from "../../../src/grids/lat-lon-grid.js";
+import type { Air } from "../../../src/kernels/air.js";
+import { fixRow, measureRow } from "../../../src/kernels/dynamics/contents.js";
+import type { GridState } from "../../../src/kernels/dynamics/layout.js";
+import type { Geometry } from "./geometry.js";
+
+/** Global means of what one time level holds, in kg m-2 and J m-2. Clear it, then measure every row. */
+export class Contents {
+  readonly measureRow: (row: number) => void;
+  readonly fixRow: (
+    row: number,
+    massFactor: number,
+    logMassFactor: number,
+    waterFactor: number,
+    warming: number,
+  ) => void;
+  private readonly totals: Float64Array;
+
+  constructor(
+    private readonly geometry: Geometry,
+    private readonly air: Air,
+    state: GridState,
+    surfaceGeopotential: Field,
+  ) {
+    const { memory, grid } = geometry;
+    this.totals = memory.allocate(3 * grid.rows);
+    const struct = { air, layout: geometry, state, surfaceGeopotential, totals: this.totals };
+    this.measureRow = memory.bind(measureRow, struct);
+    this.fixRow = memory.bind(fixRow, struct);
+  }
+
+  get mass(): number {
+    return this.globalMean(0);
+  }
+
+  get dryEnergy(): number {
+    return this.globalMean(1);
+  }
+
+  get water(): number {
+    return this.globalMean(2);
+  }
+
+  get energy(): number {
+    return this.dryEnergy + this.air.vaporisationHeat * this.water;
+  }
+
+  clear(): void {
+    this.totals.fill(0);
+  }
+
+  private globalMean(slot: number): number {
+    const { rows, columns, weights } = this.geometry.grid;
+    let sum = 0;
+    for (let row = 0; row < rows; row++) sum += weights[row * columns] * this.totals[3 * row + slot];
+    return sum / this.air.gravity;
+  }
+}

@@ -1,0 +1,195 @@
+import type { Ledger } from "../../../src/coupler/component.js";
+import type { ModelContext } from "../../../src/coupler/model-context.js";
+import type { Field } from "../../../src/grids/lat-lon-grid.js";
+import type { GridState, SpectralState } from "../../../src/kernels/dynamics/layout.js";
+import { stepWavenumber } from "../../../src/kernels/dynamics/spectral-step.js";
+import { filterGrid, updatePressures } from "../../../src/kernels/dynamics/time-filter.js";
+import { Contents } from "./contents.js";
+import type { Geometry } from "./geometry.js";
+import { Hyperdiffusion } from "./hyperdiffusion.js";
+import { SemiImplicitMatrices } from "./semi-implicit.js";
+import { DynamicalTendencies } from "./tendencies.js";
+
+/** Two steps' worth of physics on the older time level. */
+export interface Physics {
+  /** Adds the change, spread over `leap`, to the forcing. */
+  applyRow(row: number, leap: number): void;
+  /** What the change adds to the older level's global means. Call once every row is done. */
+  gain(): Record<"energy" | "water", number>;
+}
+
+export interface TimeLevel {
+  readonly spectral: SpectralState;
+  readonly grid: GridState;
+  readonly contents: Contents;
+}
+
+/**
+ * Semi-implicit leapfrog. The energy and water "now" are the means over the two time levels: a step replaces the older
+ * level with one that has had two steps of physics, so the means change by exactly one step's worth.
+ */
+export class DynamicalCore {
+  readonly previous: TimeLevel;
+  readonly current: TimeLevel;
+  readonly tendencies: DynamicalTendencies;
+
+  private readonly timeLevels: readonly TimeLevel[];
+  private readonly next: GridState;
+  private readonly matrices: SemiImplicitMatrices;
+  private readonly diffusion: Hyperdiffusion;
+  private readonly stepWavenumber: (m: number, truncation: number, leap: number) => void;
+  private readonly filterGrid: (row: number) => void;
+  private readonly updatePressures: (row: number) => void;
+
+  constructor(
+    private readonly context: ModelContext,
+    readonly geometry: Geometry,
+    readonly surfaceGeopotential: Field,
+    readonly isMoist: boolean,
+  ) {
+    const { parameters, thermodynamics: air, memory } = context;
+    const { referenceTemperature, nu, alpha } = parameters.numbers(
+      {
+        semi_implicit_reference_temperature: "referenceTemperature",
+        time_filter_strength: "nu",
+        time_filter_williams_fraction: "alpha",
+      },
+      "dynamics",
+    );
+    const newLevel = (grid: GridState): TimeLevel => ({
+      grid,
+      spectral: geometry.newSpectralState(),
+      contents: new Contents(geometry, air, grid, surfaceGeopotential),
+    });
+    const [previous, current] = [newLevel(geometry.newGridState()), newLevel(geometry.newGridState())];
+    this.previous = previous;
+    this.current = current;
+    this.timeLevels = [previous, current];
+    this.next = geometry.newGridState();
+    this.tendencies = new DynamicalTendencies(
+      geometry,
+      air,
+      current.grid,
+      surfaceGeopotential,
+      referenceTemperature,
+      isMoist,
+    );
+    this.matrices = new SemiImplicitMatrices(geometry, air, referenceTemperature);
+    this.diffusion = new Hyperdiffusion(geometry, parameters);
+
+    const { tendency, bernoulli, heatDivergence } = this.tendencies.spectral;
+    this.stepWavenumber = memory.bind(stepWavenumber, {
+      ...this.tendencies.spectral,
+      ...this.matrices.arrays,
+      ...this.diffusion.arrays,
+      levelCount: geometry.levels.count,
+      thickness: geometry.levels.thickness,
+      lanes: geometry.volume.lanes,
+      surfaceLanes: geometry.surface.lanes,
+      filter: { middleShare: (alpha * nu) / 2, nextShare: ((alpha - 1) * nu) / 2 },
+      previous: previous.spectral,
+      current: current.spectral,
+      previousLogPressure: previous.spectral.logPressure,
+      currentLogPressure: current.spectral.logPressure,
+      logPressureRate: tendency.logPressure,
+      divergenceByLevel: tendency.divergence,
+      bernoulliByLevel: bernoulli,
+      heatDivergenceByLevel: heatDivergence,
+    });
+    // The next level reaches the grid already filtered. This share recovers the filtered middle level from it, which
+    // saves transforming that too.
+    const filter = { middleShare: (alpha * nu) / (2 + (alpha - 1) * nu), nextShare: 0 };
+    const gridLevels = { layout: geometry, filter, previous: previous.grid, current: current.grid, next: this.next };
+    this.filterGrid = memory.bind(filterGrid, gridLevels);
+    this.updatePressures = memory.bind(updatePressures, gridLevels);
+  }
+
+  /** Has `fill` write a grid state (all but `pressure`), and sets both time levels to its resolved part. */
+  initialise(fill: (state: GridState) => void): void {
+    const { next } = this;
+    const { volume, surface } = this.geometry;
+    fill(next);
+    for (const { spectral } of this.timeLevels) {
+      volume.toDivergence(next.u, next.v, spectral.divergence, spectral.vorticity);
+      volume.toSpectral(next.temperature, spectral.temperature);
+      volume.toSpectral(next.vapour, spectral.vapour);
+      surface.toSpectral(next.logPressure, spectral.logPressure);
+    }
+    this.rebuildGrids();
+  }
+
+  rebuildGrids(): void {
+    for (const { spectral, grid } of this.timeLevels) this.toGrid(spectral, grid);
+    this.measure(this.updatePressures);
+  }
+
+  /** Measures both time levels, each row right after `change` has been made to it. */
+  measure(change?: (row: number) => void): void {
+    for (const { contents } of this.timeLevels) contents.clear();
+    for (let row = 0; row < this.geometry.grid.rows; row++) {
+      change?.(row);
+      for (const { contents } of this.timeLevels) contents.measureRow(row);
+    }
+  }
+
+  /** The mean over the two time levels. */
+  total(quantity: "mass" | "dryEnergy" | "energy" | "water"): number {
+    return (this.previous.contents[quantity] + this.current.contents[quantity]) / 2;
+  }
+
+  /** `leap` is two steps; or one at the start, when the two time levels are the same. */
+  step(leap: number, physics: Physics, ledger: Ledger): void {
+    const { previous, current, tendencies } = this;
+    const { grid, volume } = this.geometry;
+    tendencies.prepare(current.spectral);
+    for (let row = 0; row < grid.rows; row++) {
+      tendencies.computeRow(row);
+      physics.applyRow(row, leap);
+    }
+    // The targets are measured on the state that the physics left, never inferred from its fluxes. So the fixers
+    // restore only what the dynamics loses, and cannot hide a leak in a scheme.
+    const gain = physics.gain();
+    const mass = this.total("mass");
+    const energy = this.total("energy") + gain.energy / 2;
+    const water = this.total("water") + gain.water / 2;
+
+    tendencies.transform();
+    this.matrices.setLeap(leap);
+    // The first coefficient of each level is its global mean.
+    this.diffusion.update(leap, tendencies.peakSpeeds, previous.spectral.temperature);
+    for (let m = 0; m <= volume.truncation; m++) this.stepWavenumber(m, volume.truncation, leap);
+    this.toGrid(current.spectral, this.next);
+    this.measure((row) => {
+      this.filterGrid(row);
+      this.updatePressures(row);
+    });
+
+    ledger.energyFixer += energy - this.total("energy");
+    ledger.waterFixer += water - this.total("water");
+    this.restore(mass, energy, water);
+  }
+
+  private toGrid(spectral: SpectralState, grid: GridState): void {
+    const { volume, surface } = this.geometry;
+    volume.toWinds(spectral.vorticity, spectral.divergence, grid.u, grid.v);
+    volume.toGrid(spectral.temperature, grid.temperature);
+    if (this.isMoist) volume.toGrid(spectral.vapour, grid.vapour);
+    surface.toGrid(spectral.logPressure, grid.logPressure);
+  }
+
+  private restore(mass: number, energy: number, water: number): void {
+    const { heatCapacity, vaporisationHeat } = this.context.thermodynamics;
+    const massFactor = mass / this.total("mass");
+    const logMassFactor = Math.log(massFactor);
+    const waterFactor = this.total("water") > 0 ? water / this.total("water") : 1;
+    const warming = (energy - vaporisationHeat * water - massFactor * this.total("dryEnergy")) / (heatCapacity * mass);
+    for (const { spectral } of this.timeLevels) {
+      spectral.logPressure[0] += logMassFactor;
+      for (let k = 0; k < this.geometry.levels.count; k++) spectral.temperature[k] += warming;
+      this.context.math.combine(spectral.vapour, waterFactor, spectral.vapour);
+    }
+    this.measure((row) => {
+      for (const { contents } of this.timeLevels) contents.fixRow(row, massFactor, logMassFactor, waterFactor, warming);
+    });
+  }
+}

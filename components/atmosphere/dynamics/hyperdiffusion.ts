@@ -1,0 +1,65 @@
+import type { ParamDict } from "../../../src/parameters/param-dict.js";
+import type { Geometry } from "./geometry.js";
+
+/** The truncation at which the damping time is stated. At others it scales with the grid length. */
+const REFERENCE_TRUNCATION = 31;
+
+/**
+ * The share of each wavenumber that a leap keeps: 1 / (1 + leap K), with the rate K of a high power of the Laplacian.
+ *
+ * Where a level's fastest wind takes a wavenumber's Courant number C past a limit, the divisor grows by
+ * strength (C - limit). Leapfrog is stable when it exceeds 2 C - 1, so a rare strong jet loses its finest detail and
+ * does not end the run.
+ */
+export class Hyperdiffusion {
+  readonly arrays: Record<"kept" | "keptDivergence" | "stratification", Float64Array>;
+  private readonly rates: Float64Array;
+  private readonly constants: Record<"divergenceFactor" | "courantLimit" | "courantStrength", number>;
+
+  constructor(
+    private readonly geometry: Geometry,
+    parameters: ParamDict,
+  ) {
+    const { time, power, ...constants } = parameters.numbers(
+      {
+        hyperdiffusion_timescale: "time",
+        hyperdiffusion_power: "power",
+        hyperdiffusion_divergence_factor: "divergenceFactor",
+        courant_damping_limit: "courantLimit",
+        courant_damping_strength: "courantStrength",
+      },
+      "dynamics",
+    );
+    const { memory } = geometry;
+    const { truncation, lanes } = geometry.volume;
+    const fastest = truncation / (REFERENCE_TRUNCATION * time);
+    this.constants = constants;
+    this.rates = Float64Array.from(
+      { length: truncation + 1 },
+      (_, n) => fastest * ((n * (n + 1)) / (truncation * (truncation + 1))) ** power,
+    );
+    this.arrays = {
+      ...memory.allocateEach(["kept", "keptDivergence"], this.rates.length * lanes),
+      stratification: memory.allocate(lanes),
+    };
+  }
+
+  /** `meanTemperature` is by level. */
+  update(leap: number, peakSpeeds: Float64Array, meanTemperature: Float64Array): void {
+    const { divergenceFactor, courantLimit, courantStrength } = this.constants;
+    const { kept, keptDivergence, stratification } = this.arrays;
+    const { levels, volume, radius } = this.geometry;
+    for (let k = 0; k < levels.count; k++) {
+      const courantPerWavenumber = (peakSpeeds[k] * leap) / (2 * radius);
+      for (let n = 0; n < this.rates.length; n++) {
+        const divisor = 1 + courantStrength * Math.max(0, n * courantPerWavenumber - courantLimit);
+        kept[n * volume.lanes + k] = 1 / (divisor + leap * this.rates[n]);
+        keptDivergence[n * volume.lanes + k] = 1 / (divisor + leap * divergenceFactor * this.rates[n]);
+      }
+      const above = Math.max(k - 1, 0);
+      const below = Math.min(k + 1, levels.count - 1);
+      stratification[k] =
+        (meanTemperature[below] - meanTemperature[above]) / (levels.logFull[below] - levels.logFull[above]);
+    }
+  }
+}

@@ -1,0 +1,66 @@
+import type { NamedArrays } from "../../../src/coupler/component.js";
+import type { ModelContext } from "../../../src/coupler/model-context.js";
+import type { Layout } from "../../../src/kernels/dynamics/layout.js";
+import type { Columns, SurfaceBelow } from "../../../src/kernels/physics/columns.js";
+
+export const SURFACE_INPUTS = [
+  "surface_temperature",
+  "surface_albedo",
+  "surface_emissivity",
+  "turbulent_energy_flux",
+  "turbulent_moisture_flux",
+  "momentum_flux_u",
+  "momentum_flux_v",
+] as const;
+
+export const COLUMN_FLUXES = [
+  "liquid_precipitation",
+  "snow_precipitation",
+  "convective_precipitation",
+  "shortwave_down",
+  "longwave_down",
+  "shortwave_up",
+  "longwave_up",
+  "toa_shortwave_down",
+  "toa_shortwave_up",
+  "toa_longwave_up",
+  "external_heating",
+] as const;
+
+/** A scheme must conserve each column's energy and water, but for what it reports in `fluxes` or takes from `surface`. */
+export interface PhysicsScheme {
+  readonly name: string;
+  /** Called once in each physics step, before any row, with the seconds since the start date. */
+  prepare?(time: number): void;
+  applyRow(row: number): void;
+  /** What it remembers from step to step, for checkpoints. */
+  readonly cache?: NamedArrays;
+}
+
+export type SchemeFactory = (context: ModelContext, columns: Columns) => PhysicsScheme;
+
+/** Working columns for every cell of the context's grid. `dt` is the span over which the schemes are applied. */
+export function allocateColumns(
+  { grid, memory, thermodynamics }: ModelContext,
+  layout: Layout,
+  dt: number,
+  surface: Partial<SurfaceBelow> = {},
+): Columns {
+  return {
+    air: thermodynamics,
+    layout,
+    dt,
+    ...memory.allocateEach(["temperature", "humidity", "u", "v", "height"], grid.rows * layout.rowStride),
+    surfacePressure: memory.allocate(grid.size),
+    sinLatitude: memory.copyOf(grid.evaluate(Math.sin)),
+    surface: {
+      ...memory.allocateEach(
+        SURFACE_INPUTS.filter((name) => !surface[name]),
+        grid.size,
+      ),
+      ...surface,
+    },
+    fluxes: memory.allocateEach(COLUMN_FLUXES, grid.size),
+    responseMass: memory.allocate(grid.size).fill(Number.POSITIVE_INFINITY),
+  };
+}

@@ -1,0 +1,106 @@
+import type { ModelContext } from "../../../src/coupler/model-context.js";
+import { BadValueError } from "../../../src/coupler/non-finite.js";
+import {
+  addChanges,
+  type Columns,
+  loadColumns,
+  takeChanges,
+  weighHumidity,
+} from "../../../src/kernels/physics/columns.js";
+import { Contents } from "../dynamics/contents.js";
+import type { DynamicalCore, Physics } from "../dynamics/dynamical-core.js";
+import type { PhysicsScheme, SchemeFactory } from "./columns.js";
+
+const STATE_NAMES = ["temperature", "humidity", "u", "v"] as const;
+
+/**
+ * Runs the schemes in order on each row of the older time level. Each sees what the ones before it did. Their changes
+ * span two steps, and are kept, so one call can serve both of leapfrog's alternating sequences.
+ */
+export class PhysicsDriver implements Physics {
+  readonly schemes: readonly PhysicsScheme[];
+  private readonly contents: Contents;
+  private readonly load: (row: number) => void;
+  private readonly weighHumidity: (row: number) => void;
+  private readonly takeChanges: (row: number) => void;
+  private readonly addChanges: (row: number, perLeap: number) => void;
+  private readonly lastGain = { energy: 0, water: 0 };
+  private isDue = false;
+
+  constructor(
+    context: ModelContext,
+    private readonly core: DynamicalCore,
+    readonly columns: Columns,
+    factories: readonly SchemeFactory[],
+  ) {
+    const link = { columns, state: core.previous.grid, forcing: core.tendencies.onGrid.forcing };
+    const { u, v, temperature, humidity } = columns;
+    this.schemes = factories.map((factory) => factory(context, columns));
+    this.load = context.memory.bind(loadColumns, link);
+    this.weighHumidity = context.memory.bind(weighHumidity, link);
+    this.takeChanges = context.memory.bind(takeChanges, link);
+    this.addChanges = context.memory.bind(addChanges, link);
+    this.contents = new Contents(
+      core.geometry,
+      columns.air,
+      { ...link.state, u, v, temperature, vapour: humidity },
+      core.surfaceGeopotential,
+    );
+  }
+
+  /** Has the next step compute new changes. Any other step repeats the last. */
+  prepare(time: number): void {
+    this.isDue = true;
+    this.contents.clear();
+    for (const scheme of this.schemes) scheme.prepare?.(time);
+  }
+
+  applyRow(row: number, leap: number): void {
+    if (this.isDue) {
+      this.load(row);
+      for (const scheme of this.schemes) scheme.applyRow(row);
+      this.weighHumidity(row);
+      this.contents.measureRow(row);
+      this.takeChanges(row);
+    }
+    this.addChanges(row, 1 / leap);
+  }
+
+  gain(): Record<"energy" | "water", number> {
+    if (this.isDue) {
+      const before = this.core.previous.contents;
+      if (!Number.isFinite(this.contents.energy)) this.blame();
+      this.lastGain.energy = this.contents.energy - before.energy;
+      this.lastGain.water = this.contents.water - before.water;
+      this.isDue = false;
+    }
+    return this.lastGain;
+  }
+
+  /** Repeats the physics scheme by scheme, to name the one that made a NaN before the transforms spread it everywhere. */
+  private blame(): void {
+    const { geometry } = this.core;
+    const check = (when: string): BadValueError | undefined => {
+      for (const name of STATE_NAMES) {
+        const at = this.columns[name].findIndex((value) => !Number.isFinite(value));
+        if (at >= 0)
+          return new BadValueError(`${name} of the atmosphere${when}`, this.columns[name][at], geometry.describe(at));
+      }
+      return undefined;
+    };
+    const found = check(", after the physics,");
+    const stages = [
+      { when: "", apply: this.load },
+      ...this.schemes.map((scheme) => ({
+        when: `, after ${scheme.name},`,
+        apply: (row: number) => scheme.applyRow(row),
+      })),
+    ];
+    for (const { when, apply } of stages) {
+      for (let row = 0; row < geometry.grid.rows; row++) apply(row);
+      const error = check(when);
+      if (error) throw error;
+    }
+    if (found) throw found;
+  }
+}

@@ -1,0 +1,199 @@
+import { Component, type NamedArrays } from "../../src/coupler/component.js";
+import { AIR_FLUXES, AIR_STATE } from "../../src/coupler/fields.js";
+import type { ModelContext } from "../../src/coupler/model-context.js";
+import { BadValueError } from "../../src/coupler/non-finite.js";
+import type { DiagnosticVariable } from "../../src/diagnostics/variable.js";
+import type { Field } from "../../src/grids/lat-lon-grid.js";
+import { atmosphereDiagnostics } from "./diagnostics.js";
+import { DynamicalCore } from "./dynamics/dynamical-core.js";
+import { Geometry } from "./dynamics/geometry.js";
+import { truncateSurface } from "./dynamics/orography.js";
+import type { SigmaLevels } from "./dynamics/sigma-levels.js";
+import type { InitialState } from "./initial-state.js";
+import { allocateColumns, COLUMN_FLUXES, type SchemeFactory, SURFACE_INPUTS } from "./physics/columns.js";
+import { PhysicsDriver } from "./physics/physics-driver.js";
+
+export interface AtmosphereOptions {
+  readonly truncation: number;
+  readonly levels: SigmaLevels;
+  /** Seconds. */
+  readonly dt: number;
+  /** Whether the physics is computed in every step or every second one. It must divide the steps in a coupling step. */
+  readonly stepsPerPhysics: 1 | 2;
+  readonly schemes: readonly SchemeFactory[];
+  readonly initialState: InitialState;
+  /** Surface height in m; flat by default. */
+  readonly orography?: Field;
+  /** The share of the terrain's last wavenumber that is kept. */
+  readonly orographyKept?: number;
+  /** A moist atmosphere carries vapour and exchanges fluxes with a surface. A dry one does neither. */
+  readonly isMoist: boolean;
+}
+
+/** No real wind comes near this, in m/s, so a faster one is a numerical instability. */
+const IMPOSSIBLE_WIND = 500;
+
+const prefixed = (prefix: string, arrays: object): NamedArrays =>
+  Object.fromEntries(Object.entries(arrays).map(([name, array]) => [`${prefix}_${name}`, array]));
+
+/** A spectral primitive-equation atmosphere, with column physics. */
+export class SpectralAtmosphere extends Component {
+  readonly core: DynamicalCore;
+  readonly physics: PhysicsDriver;
+  private readonly physicsStep: number;
+  private readonly variables: DiagnosticVariable[];
+
+  constructor(
+    context: ModelContext,
+    {
+      truncation,
+      levels,
+      dt,
+      stepsPerPhysics,
+      schemes,
+      initialState,
+      orography,
+      orographyKept,
+      isMoist,
+    }: AtmosphereOptions,
+  ) {
+    const { grid, thermodynamics } = context;
+    const provided = isMoist ? [...AIR_STATE, ...AIR_FLUXES, "air_response_mass"] : AIR_STATE;
+    const provides = Object.fromEntries(provided.map((name) => [name, 0]));
+    super(context, { name: "SpectralAtmosphere", dt, provides, takes: isMoist ? SURFACE_INPUTS : [] });
+
+    this.physicsStep = stepsPerPhysics * dt;
+    const geometry = new Geometry(context, truncation, levels);
+    const height = truncateSurface(geometry, orography ?? grid.newField(), orographyKept);
+    this.getField("height_sfc").set(height);
+    this.core = new DynamicalCore(
+      context,
+      geometry,
+      context.memory.copyOf(height.map((metres) => thermodynamics.gravity * metres)),
+      isMoist,
+    );
+    const surface = Object.fromEntries(this.takes.map((name) => [name, this.getField(name)]));
+    this.physics = new PhysicsDriver(context, this.core, allocateColumns(context, geometry, 2 * dt, surface), schemes);
+    this.variables = atmosphereDiagnostics(context, this.core, this.physics.columns.fluxes);
+
+    this.core.initialise((state) => {
+      for (let cell = 0; cell < grid.size; cell++) {
+        const pressure = initialState.surfacePressure(cell, height[cell]);
+        state.logPressure[geometry.surfaceIndex(cell)] = Math.log(pressure);
+        levels.full.forEach((sigma, k) => {
+          const { temperature, u = 0, v = 0, humidity = 0 } = initialState.air(cell, sigma, pressure);
+          const at = geometry.volumeIndex(k, cell);
+          state.temperature[at] = temperature;
+          state.u[at] = u;
+          state.v[at] = v;
+          state.vapour[at] = humidity * pressure;
+        });
+      }
+    });
+    this.exportAirState();
+  }
+
+  override step(t: number): void {
+    const { math } = this.context;
+    const { fluxes } = this.physics.columns;
+    const span = t - this.time;
+    for (const name of COLUMN_FLUXES) math.fill(fluxes[name], 0);
+    super.step(t);
+    if (span !== this.physicsStep)
+      for (const name of COLUMN_FLUXES) math.combine(fluxes[name], this.physicsStep / span, fluxes[name]);
+    this.ledger.energyInput += span * math.mean(fluxes.external_heating);
+    this.exportAirState();
+    if (!this.core.isMoist) return;
+    for (const name of AIR_FLUXES)
+      if (name !== "radiative_energy_flux_toa") math.copy(this.getField(name), fluxes[name]);
+    const net = math.combine(
+      this.getField("radiative_energy_flux_toa"),
+      1,
+      fluxes.toa_shortwave_up,
+      -1,
+      fluxes.toa_shortwave_down,
+    );
+    math.combine(net, 1, net, 1, fluxes.toa_longwave_up);
+  }
+
+  protected override advance(dt: number): void {
+    const { core, physics } = this;
+    if (this.time % this.physicsStep === 0) physics.prepare(this.time);
+    core.step(this.time === 0 ? dt : 2 * dt, physics, this.ledger);
+    if (core.tendencies.peakSpeeds.some((speed) => speed > IMPOSSIBLE_WIND)) this.reportInstability();
+  }
+
+  override state(): NamedArrays {
+    return { ...prefixed("previous", this.core.previous.spectral), ...prefixed("current", this.core.current.spectral) };
+  }
+
+  override cache(): NamedArrays {
+    return Object.assign(
+      { response_mass: this.physics.columns.responseMass },
+      prefixed("previous_grid", this.core.previous.grid),
+      prefixed("current_grid", this.core.current.grid),
+      ...this.physics.schemes.map(({ name, cache }) => prefixed(name, cache ?? {})),
+    );
+  }
+
+  override restored(withCache: boolean): void {
+    if (withCache) this.core.measure();
+    else this.core.rebuildGrids();
+    this.exportAirState();
+  }
+
+  override energy(): number {
+    return this.core.total("energy");
+  }
+
+  override water(): number {
+    return this.core.total("water");
+  }
+
+  override diagnostics(): DiagnosticVariable[] {
+    return this.variables;
+  }
+
+  /** The physics acts on the older time level, so that is the one whose lowest layer the surface sees. */
+  private exportAirState(): void {
+    const { geometry, previous } = this.core;
+    const { u, v, temperature, vapour, pressure } = previous.grid;
+    const { gasConstant, gravity, virtualFactor } = this.context.thermodynamics;
+    const { rows, columns } = this.grid;
+    const lowest = geometry.levels.count - 1;
+    const alpha = geometry.levels.alpha[lowest];
+    const airTemperature = this.getField("air_temperature");
+    const humidity = this.getField("air_humidity");
+    const density = this.getField("air_density");
+    const eastward = this.getField("u_int");
+    const northward = this.getField("v_int");
+    const height = this.getField("height_int");
+    const ground = this.getField("height_sfc");
+    for (let row = 0, cell = 0; row < rows; row++) {
+      for (let at = geometry.volumeIndex(lowest, cell); cell < (row + 1) * columns; cell++, at++) {
+        humidity[cell] = vapour[at] / pressure[cell];
+        const gasEnergy = gasConstant * temperature[at] * (1 + virtualFactor * humidity[cell]);
+        airTemperature[cell] = temperature[at];
+        density[cell] = pressure[cell] / gasEnergy;
+        eastward[cell] = u[at];
+        northward[cell] = v[at];
+        height[cell] = ground[cell] + (alpha * gasEnergy) / gravity;
+      }
+    }
+    this.context.math.copy(this.getField("surface_pressure"), pressure);
+    if (this.core.isMoist)
+      this.context.math.copy(this.getField("air_response_mass"), this.physics.columns.responseMass);
+  }
+
+  private reportInstability(): never {
+    const { geometry, previous } = this.core;
+    const speeds = previous.grid.u.map((u, at) => Math.hypot(u, previous.grid.v[at]));
+    const at = speeds.reduce((fastest, speed, index) => (speed > speeds[fastest] ? index : fastest), 0);
+    throw new BadValueError(
+      "The atmosphere has become unstable: the wind speed in m/s",
+      speeds[at],
+      geometry.describe(at),
+      "Shorten dt_atmos.",
+    );
+  }
+}
