@@ -1,0 +1,32 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from "commander";
+import { InputError, RunError } from "../src/errors.js";
+import { packageVersion } from "../src/io/package-files.js";
+import { addRunCommand } from "./run.js";
+import { printable } from "./terminal.js";
+
+const program = new Command("terrella")
+  .description("A coupled Earth-system model.")
+  .version(packageVersion())
+  .exitOverride();
+addRunCommand(program);
+
+// A reader that stops early, as `head` does, is not a failure.
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on("error", (error: NodeJS.ErrnoException) => {
+    if (error.code !== "EPIPE") throw error;
+  });
+}
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? 0 : 2;
+  } else if (error instanceof InputError || error instanceof RunError) {
+    console.error(`Error: ${printable(error.message)}`);
+    process.exitCode = error instanceof InputError ? 2 : 1;
+  } else {
+    throw error;
+  }
+}

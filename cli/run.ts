@@ -1,0 +1,67 @@
+import { existsSync } from "node:fs";
+import { basename, extname, join } from "node:path";
+import type { Command } from "commander";
+import { describeKeys } from "../experiments/config/describe-keys.js";
+import { runSchema } from "../experiments/config/schema.js";
+import { type ConfigSource, presetNames, readConfigSource } from "../experiments/config/sources.js";
+import { buildSimulation } from "../experiments/create-simulation.js";
+import { InputError } from "../src/errors.js";
+import { runToEnd } from "./run-to-end.js";
+import { collect, setOptions } from "./set-option.js";
+import { alignColumns, warn } from "./terminal.js";
+
+interface RunFlags {
+  readonly out?: string;
+  readonly set?: string[];
+  readonly force?: boolean;
+  readonly ignoreUnknown?: boolean;
+  readonly threads?: string;
+  readonly json?: boolean;
+}
+
+/** output/amip, then output/amip_2, so that running the same command again loses nothing. */
+function defaultFolder(target: string, mayExist: boolean): string {
+  const first = join("output", basename(target, extname(target)));
+  let folder = first;
+  for (let number = 2; !mayExist && existsSync(folder); number++) folder = `${first}_${number}`;
+  return folder;
+}
+
+async function run(target: string, flags: RunFlags): Promise<void> {
+  if (flags.threads !== undefined && flags.threads !== "1") {
+    if (!/^[1-9]\d*$/.test(flags.threads))
+      throw new InputError(`--threads: "${flags.threads}" is not valid. Give a whole number from 1.`);
+    warn("--threads has no effect: a run uses one thread.");
+  }
+  const sources: ConfigSource[] = [readConfigSource(target), setOptions(flags.set ?? [])];
+  const hasFolder = sources.some(({ values }) => values.coupler_output_dir);
+  const folder = flags.out ?? (hasFolder ? undefined : defaultFolder(target, flags.force === true));
+  sources.push({ origin: "--out", values: { coupler_output_dir: folder }, directory: "." });
+  const { force, ignoreUnknown } = flags;
+  await runToEnd(
+    await buildSimulation(sources, { force, ignoreUnknown, warn, refuseUnknownParameters: !ignoreUnknown }),
+    flags.json === true,
+  );
+}
+
+export function addRunCommand(program: Command): void {
+  program
+    .command("run")
+    .description("Run an experiment.")
+    .argument("<file|preset>", `a TOML or YAML file, or one of ${presetNames().join(", ")}`)
+    .option("--out <DIR>", "the output folder (default: a new one under output/)")
+    .option("--set <key=value>", "set a key, or a parameter as parameters.name=value; may be repeated", collect)
+    .option("--force", "overwrite a run in the output folder")
+    .option("--ignore-unknown", "list unknown keys and parameters, and go on")
+    .option("--threads <N>", "the most threads to use")
+    .option("--json", "print only summary.json")
+    .addHelpText(
+      "after",
+      () =>
+        `\nKeys:\n${alignColumns(
+          describeKeys(runSchema).map(({ key, byDefault, help }) => [key, byDefault, help]),
+          "  ",
+        )}`,
+    )
+    .action(run);
+}

@@ -1,0 +1,23 @@
+import type { z } from "zod";
+import { notesOn } from "./schema.js";
+
+export interface KeyDescription {
+  readonly key: string;
+  readonly kind: string;
+  /** As it would be written, or empty. */
+  readonly byDefault: string;
+  readonly help: string;
+}
+
+/** A schema's keys, for the command's help and the manual's table. */
+export function describeKeys(schema: z.ZodObject): KeyDescription[] {
+  return Object.entries(schema.shape).map(([key, type]) => {
+    const { kind, help, byDefault, modes } = notesOn(type);
+    return {
+      key,
+      kind,
+      byDefault: JSON.stringify(byDefault) ?? "",
+      help: modes ? `${help} Only in ${modes.join(", ")}.` : help,
+    };
+  });
+}

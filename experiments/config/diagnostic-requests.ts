@@ -1,0 +1,54 @@
+import type { CatalogueEntry } from "../../src/diagnostics/catalogue.js";
+import type { DiagnosticRequest } from "../../src/diagnostics/plans.js";
+import type { Warn } from "../../src/errors.js";
+import { SECONDS_PER_DAY } from "../../src/time/calendar.js";
+import { type Duration, formatDuration, seconds } from "../../src/time/duration.js";
+import type { Config } from "./sources.js";
+import { requireWholeSteps, type Timing } from "./timing.js";
+
+const SURFACE_VARIABLES = "tas ts ps psl pr evspsbl prw clt uas vas hfls hfss rsdt rsut rlut rsds rlds".split(" ");
+const LEVEL_VARIABLES = ["ta", "ua", "va", "hus", "zg"];
+const SHORTEST_MONTHLY_RUN = 60 * SECONDS_PER_DAY;
+/** Interpolating to pressure levels costs half a step, so the default list does it this often. */
+const LEVEL_SAMPLING = 6 * 3600;
+
+function defaultRequests({ tEnd, steps }: Timing, catalogue: ReadonlyMap<string, CatalogueEntry>): DiagnosticRequest[] {
+  const period: Duration =
+    tEnd >= SHORTEST_MONTHLY_RUN ? { unit: "months", count: 1 } : seconds(Math.min(tEnd, SECONDS_PER_DAY));
+  const common = { period, reduction: "average", vertical: "pressure" } as const;
+  const canThin = tEnd >= SECONDS_PER_DAY && LEVEL_SAMPLING % steps.dt_cpl === 0;
+  return [
+    { ...common, short_name: SURFACE_VARIABLES.filter((name) => catalogue.has(name)) },
+    {
+      ...common,
+      short_name: LEVEL_VARIABLES.filter((name) => catalogue.has(name)),
+      compute_every: canThin ? seconds(LEVEL_SAMPLING) : undefined,
+    },
+  ].filter(({ short_name }) => short_name.length > 0);
+}
+
+/** The user's list of diagnostics or else the default one, checked against the clock. */
+export function diagnosticRequests(
+  config: Config,
+  timing: Timing,
+  catalogue: ReadonlyMap<string, CatalogueEntry>,
+  warn: Warn,
+): DiagnosticRequest[] {
+  const { diagnostics, output_default_diagnostics } = config.settings;
+  const requests = diagnostics ?? (output_default_diagnostics ? defaultRequests(timing, catalogue) : []);
+  for (const { period, compute_every, short_name, vertical, pressure_levels } of requests) {
+    requireWholeSteps(config, "diagnostics", period, timing);
+    if (compute_every) requireWholeSteps(config, "diagnostics", compute_every, timing);
+    if (compute_every && compute_every.count > period.count * (period.unit === "months" ? 28 * SECONDS_PER_DAY : 1)) {
+      config.refuse("diagnostics", `compute_every is longer than the period, ${formatDuration(period)}. Shorten it.`);
+    }
+    if (vertical === "model" && pressure_levels)
+      config.refuse("diagnostics", 'pressure_levels contradicts vertical = "model". Remove one.');
+    if (!timing.timeline.crosses(period, 0, timing.tEnd)) {
+      warn(
+        `The run ends before the first period of ${formatDuration(period)} does, so nothing will be written for ${short_name.join(", ")}.`,
+      );
+    }
+  }
+  return requests;
+}

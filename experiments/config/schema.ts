@@ -1,0 +1,155 @@
+import { z } from "zod";
+import { REDUCTIONS } from "../../src/diagnostics/reduction.js";
+import { choice, dateText, duration, flag, integer, list, number, table, text } from "../../src/io/config-values.js";
+import { isTable, type ParameterTables } from "../../src/parameters/entries.js";
+import { UNIVERSAL_FUNCTION_NAMES } from "../../src/thermodynamics/universal-functions.js";
+import { CALENDAR_NAMES } from "../../src/time/calendar.js";
+
+const COUPLED_MODES = ["amip", "slabplanet", "slabplanet_aqua", "slabplanet_terra"] as const;
+export const MODE_NAMES = [...COUPLED_MODES, "held_suarez", "baroclinic_wave"] as const;
+export type ModeName = (typeof MODE_NAMES)[number];
+
+const except = (modes: readonly ModeName[], ...left: ModeName[]): ModeName[] =>
+  modes.filter((mode) => !left.includes(mode));
+
+/** What the help and the manual say of a key. */
+export interface KeyNotes {
+  readonly kind: string;
+  readonly help: string;
+  /** As a user would write it; absent for a key that is worked out, or has none. */
+  readonly byDefault?: unknown;
+  /** The modes that read it; by default all. */
+  readonly modes?: readonly ModeName[];
+  /** Its value is a path or a list of paths, relative to the file that sets it. */
+  readonly isPath?: boolean;
+}
+
+type Scope = Pick<KeyNotes, "modes" | "isPath">;
+
+function optional<Output, Input>(
+  type: z.ZodType<Output, Input>,
+  help: string,
+  scope: Scope = {},
+): z.ZodOptional<z.ZodType<Output, Input>> {
+  return type.optional().meta({ ...type.meta(), help, ...scope });
+}
+
+function defaulted<Output, Input>(
+  type: z.ZodType<Output, Input>,
+  byDefault: Input,
+  help: string,
+  scope: Scope = {},
+): z.ZodPrefault<z.ZodType<Output, Input>> {
+  return type.prefault(byDefault as z.core.util.NoUndefined<Input>).meta({ ...type.meta(), help, byDefault, ...scope });
+}
+
+const reduction = choice(REDUCTIONS, {
+  mean: "average",
+  inst: "instantaneous",
+  instant: "instantaneous",
+  maximum: "max",
+  minimum: "min",
+});
+
+export const diagnosticSchema = table({
+  short_name: list(text("a variable's name"), "a name or a list of names", 1).meta({
+    kind: "a name or a list of names",
+    help: "The variables. Each gets its own file.",
+  }),
+  period: defaulted(duration({ months: true }), "1months", "The time that one record covers."),
+  reduction: defaulted(reduction, "average", "How the samples in a period become a record."),
+  compute_every: optional(duration(), "How often to sample. By default, after every coupling step."),
+  vertical: defaulted(choice(["pressure", "model"]), "pressure", "The levels of a variable that has them."),
+  pressure_levels: optional(
+    list(number(1, 120000), "a list of pressures in Pa", 1),
+    "By default, the standard levels beneath the model's top.",
+  ),
+});
+
+const calendar = choice(CALENDAR_NAMES, {
+  gregorian: "standard",
+  no_leap: "noleap",
+  "365_day": "noleap",
+  "366_day": "all_leap",
+  "360day": "360_day",
+});
+const parameterTables = z.custom<ParameterTables>(isTable, {
+  error: "is not a table. Write [parameters], then name = value.",
+});
+const coupled = { modes: COUPLED_MODES };
+
+/** Every key of a run: its validation, its type, and its line in the help and the manual. */
+export const runSchema = z.object({
+  mode_name: defaulted(choice(MODE_NAMES), "amip", "The experiment."),
+  start_date: defaulted(dateText(), "19790101", "The date at time zero, in UTC."),
+  calendar: defaulted(calendar, "standard", "The CF calendar."),
+  t_end: defaulted(duration({ months: true }), "30days", "When the run ends, counted from start_date."),
+  truncation: defaulted(integer(21, 85), 31, "The triangular spectral truncation."),
+  levels: defaulted(integer(5, 30), 8, "The number of sigma levels."),
+  seed: defaulted(integer(0, 2 ** 31 - 1), 1, "Seeds the noise in the initial temperature.", {
+    modes: except(MODE_NAMES, "baroclinic_wave"),
+  }),
+
+  dt: optional(duration(), "The step of every component that is not given its own."),
+  dt_cpl: optional(
+    duration(),
+    "The coupling step. It divides a day. By default, dt_atmos or dt if given, or else two stable steps.",
+  ),
+  dt_atmos: optional(duration(), "The atmosphere's step. It divides dt_cpl. By default, a stable one."),
+  dt_land: optional(duration(), "The land's step: a divisor or a multiple of dt_cpl.", {
+    modes: except(COUPLED_MODES, "slabplanet_aqua"),
+  }),
+  dt_ocean: optional(duration(), "The ocean's step, likewise.", { modes: except(COUPLED_MODES, "slabplanet_terra") }),
+  dt_seaice: optional(duration(), "The sea ice's step, likewise.", { modes: ["amip"] }),
+  dt_rad: optional(
+    duration(),
+    "The time between radiation calls: a multiple of dt_atmos. By default, about 3 hours.",
+    coupled,
+  ),
+
+  evolving_ocean: defaulted(flag(), true, "Whether the slab's temperature changes, or stays as it starts.", {
+    modes: ["slabplanet", "slabplanet_aqua"],
+  }),
+  universal_functions: defaulted(
+    choice(UNIVERSAL_FUNCTION_NAMES),
+    "gryanik",
+    "The Monin-Obukhov stability functions.",
+    coupled,
+  ),
+
+  coupler_toml: defaulted(list(text("a path"), "a path or a list of paths"), [], "Files of parameter overrides.", {
+    isPath: true,
+  }),
+  parameters: defaulted(
+    parameterTables.meta({ kind: "a table" }),
+    {},
+    "Parameter overrides, which beat those in coupler_toml.",
+  ),
+  strict_params: defaulted(flag(), false, "Refuse an override that nothing in the run reads, in place of a warning."),
+
+  energy_check: defaulted(flag(), true, "Check the energy and water budgets after every coupling step."),
+  conservation_softfail: defaulted(flag(), false, "Warn of a budget that does not close, and go on."),
+
+  coupler_output_dir: optional(
+    text("a path"),
+    "The run's folder, which --out also sets. Without one, the library writes nothing.",
+    { isPath: true },
+  ),
+  diagnostics: optional(list(diagnosticSchema, "a list of tables"), "The output. It replaces the default list."),
+  output_default_diagnostics: defaulted(flag(), true, "Write the default list when diagnostics is not given."),
+});
+
+/** A run's settings as a user writes them. */
+export type RunConfig = z.input<typeof runSchema>;
+export type RunSettings = z.output<typeof runSchema>;
+export type ConfigKey = keyof RunSettings;
+
+export const CONFIG_KEYS = Object.keys(runSchema.shape) as ConfigKey[];
+
+export function notesOn(schema: z.ZodType): KeyNotes {
+  return schema.meta() as unknown as KeyNotes;
+}
+
+export function isReadBy(mode: ModeName, key: ConfigKey): boolean {
+  return notesOn(runSchema.shape[key]).modes?.includes(mode) ?? true;
+}

@@ -1,0 +1,99 @@
+import { existsSync, readdirSync, statSync } from "node:fs";
+import { basename, dirname, resolve } from "node:path";
+import { InputError, type Warn, within } from "../../src/errors.js";
+import { parseWith } from "../../src/io/config-values.js";
+import { packageFile } from "../../src/io/package-files.js";
+import { readSettingsFile } from "../../src/io/settings-file.js";
+import { isTable, type ParameterTables } from "../../src/parameters/entries.js";
+import type { ParameterSource } from "../../src/parameters/param-dict.js";
+import { didYouMean } from "../../src/suggest.js";
+import { CONFIG_KEYS, type ConfigKey, isReadBy, notesOn, type RunSettings, runSchema } from "./schema.js";
+
+/** Settings from one place. */
+export interface ConfigSource {
+  /** The file or flag, for messages. */
+  readonly origin: string;
+  readonly values: Readonly<Record<string, unknown>>;
+  /** What its paths are relative to. */
+  readonly directory: string;
+}
+
+export function presetNames(): string[] {
+  return readdirSync(packageFile("config", "runs")).map((file) => basename(file, ".toml"));
+}
+
+/** Reads a file, or else the preset of that name. */
+export function readConfigSource(fileOrPreset: string): ConfigSource {
+  const isFile = existsSync(fileOrPreset) && !statSync(fileOrPreset).isDirectory();
+  const preset = isFile ? undefined : presetNames().find((name) => name === fileOrPreset.toLowerCase());
+  if (!isFile && !preset && !/[./\\]/.test(fileOrPreset)) {
+    throw new InputError(
+      `${fileOrPreset}: there is no such file or preset.${didYouMean(fileOrPreset, presetNames())} The presets are ${presetNames().join(", ")}.`,
+    );
+  }
+  const path = preset ? packageFile("config", "runs", `${preset}.toml`) : fileOrPreset;
+  return { origin: preset ? `preset ${preset}` : path, values: readSettingsFile(path), directory: dirname(path) };
+}
+
+/** Validated settings, which remember where each key was set. */
+export class Config {
+  readonly settings: RunSettings;
+  /** The `parameters` tables, earliest source first. */
+  readonly inlineParameters: ParameterSource[] = [];
+  private readonly origins = new Map<string, string>();
+
+  /** Later sources win. */
+  constructor(
+    private readonly sources: readonly ConfigSource[],
+    ignoreUnknown: boolean,
+    warn: Warn,
+  ) {
+    const merged: Record<string, unknown> = {};
+    for (const { origin, values, directory } of sources) {
+      const unknown = Object.keys(values).filter((key) => !CONFIG_KEYS.includes(key as ConfigKey));
+      if (unknown.length > 0 && !ignoreUnknown) {
+        const remedy =
+          didYouMean(unknown[0], CONFIG_KEYS) ||
+          " Remove it, or pass --ignore-unknown. terrella run --help lists the keys.";
+        throw new InputError(`${origin}: unknown key "${unknown[0]}".${remedy}`);
+      }
+      if (unknown.length > 0) warn(`${origin}: ignoring unknown keys: ${unknown.join(", ")}.`);
+      for (const key of CONFIG_KEYS) {
+        const value = values[key];
+        if (value === undefined || value === null) continue;
+        merged[key] = notesOn(runSchema.shape[key]).isPath ? resolvePaths(value, directory) : value;
+        this.origins.set(key, origin);
+      }
+      if (isTable(values.parameters))
+        this.inlineParameters.push({ origin, tables: values.parameters as ParameterTables });
+    }
+    this.settings = parseWith(runSchema, merged, (key) => this.originOf(key));
+
+    const mode = this.settings.mode_name;
+    for (const key of CONFIG_KEYS) {
+      if (this.isSet(key) && !isReadBy(mode, key)) warn(`${this.originOf(key)}: ${key} has no effect in mode ${mode}.`);
+    }
+  }
+
+  isSet(key: ConfigKey): boolean {
+    return this.origins.has(key);
+  }
+
+  /** Runs `action`, blaming any InputError on `key`. */
+  about<T>(key: ConfigKey, action: () => T): T {
+    return within(`${this.originOf(key)}: ${key}`, action);
+  }
+
+  refuse(key: ConfigKey, problem: string): never {
+    throw new InputError(`${this.originOf(key)}: ${key}: ${problem}`);
+  }
+
+  private originOf(key: string): string {
+    return this.origins.get(key) ?? this.sources[0].origin;
+  }
+}
+
+function resolvePaths(value: unknown, directory: string): unknown {
+  if (Array.isArray(value)) return value.map((item) => resolvePaths(item, directory));
+  return typeof value === "string" && value.trim() !== "" ? resolve(directory, value.trim()) : value;
+}

@@ -1,0 +1,70 @@
+// Components that several modes wire in the same way.
+import { stretchedLevels } from "../../components/atmosphere/dynamics/sigma-levels.js";
+import { restingAtmosphere, zonalTemperature } from "../../components/atmosphere/initial-state.js";
+import { heldRadiation } from "../../components/atmosphere/physics/radiation.js";
+import {
+  bettsMillerConvection,
+  boundaryLayerMixing,
+  greyRadiation,
+  humidityFilling,
+  largeScaleCondensation,
+} from "../../components/atmosphere/physics/schemes.js";
+import { type AtmosphereOptions, SpectralAtmosphere } from "../../components/atmosphere/spectral-atmosphere.js";
+import { BucketLand, type BucketLandOptions } from "../../components/land/bucket-land.js";
+import { PrescribedOcean } from "../../components/ocean/prescribed-ocean.js";
+import { SlabOcean } from "../../components/ocean/slab-ocean.js";
+import type { SurfaceModel } from "../../src/coupler/surface-model.js";
+import type { Field } from "../../src/grids/lat-lon-grid.js";
+import type { ModeContext } from "./mode.js";
+
+export function atmosphere(
+  context: ModeContext,
+  options: Omit<AtmosphereOptions, "truncation" | "levels" | "dt" | "stepsPerPhysics">,
+): SpectralAtmosphere {
+  const { truncation, levels } = context.settings;
+  const { dt_atmos: dt, dt_cpl } = context.steps;
+  const stepsPerPhysics = dt_cpl % (2 * dt) === 0 ? 2 : 1;
+  return new SpectralAtmosphere(context, {
+    ...options,
+    truncation,
+    levels: stretchedLevels(levels),
+    dt,
+    stepsPerPhysics,
+  });
+}
+
+export function moistAtmosphere(context: ModeContext, orography?: Field): SpectralAtmosphere {
+  const { seed } = context.settings;
+  return atmosphere(context, {
+    isMoist: true,
+    orography,
+    orographyKept: orography && context.parameters.numbers({ orography_filter_fraction: "kept" }, "dynamics").kept,
+    initialState: restingAtmosphere(context, seed, true),
+    schemes: [
+      humidityFilling,
+      heldRadiation(greyRadiation, context.steps.dt_rad),
+      boundaryLayerMixing,
+      bettsMillerConvection,
+      largeScaleCondensation,
+    ],
+  });
+}
+
+/** Land on the Earth's terrain, starting at the temperature of the air above it. */
+export function bucketLand(context: ModeContext, options: Omit<BucketLandOptions, "temperature" | "dt">): BucketLand {
+  const { lapseRate } = context.parameters.numbers({ standard_lapse_rate: "lapseRate" }, "initial state");
+  const { orography } = context.earth();
+  const temperature = zonalTemperature(context).map((kelvin, cell) => kelvin - lapseRate * orography[cell]);
+  return new BucketLand(context, { ...options, temperature, dt: context.steps.dt_land });
+}
+
+export function continents(context: ModeContext): BucketLand {
+  const { landFraction, iceSheetFraction } = context.earth();
+  return bucketLand(context, { areaFraction: landFraction, iceSheetFraction, drains: true });
+}
+
+export function slabOcean(context: ModeContext, seaFraction: Field, temperature: Field): SurfaceModel {
+  const dt = context.steps.dt_ocean;
+  if (context.settings.evolving_ocean) return new SlabOcean(context, { seaFraction, temperature, dt });
+  return new PrescribedOcean(context, { temperature: (_t, field) => field.set(temperature), dt });
+}

@@ -1,0 +1,130 @@
+import { describe, expect, test } from "vitest";
+import { createSimulation } from "../../experiments/index.js";
+import { SMALL, steps } from "../support/models.js";
+
+const planet = (config = {}, options = {}) =>
+  createSimulation({ mode_name: "slabplanet", t_end: "2days", ...SMALL, ...config }, options);
+
+function expectClosed({ conservationChecks: { energy, water } }) {
+  expect(Math.abs(energy.residual)).toBeLessThan(1e-6);
+  expect(Math.abs(water.residual)).toBeLessThan(1e-8);
+}
+
+test.each([
+  ["amip", ["atmos", "land", "ocean", "ice"]],
+  ["slabplanet", ["atmos", "land", "ocean"]],
+  ["slabplanet_aqua", ["atmos", "ocean"]],
+  ["slabplanet_terra", ["atmos", "land"]],
+  ["held_suarez", ["atmos"]],
+])("%s holds only %j, and closes its budgets with small fixers", async (mode_name, roles) => {
+  const warnings = [];
+  const sim = await planet({ mode_name, t_end: "15days" }, { warn: (message) => warnings.push(message) });
+  await sim.run();
+  const { energy, water } = sim.conservationChecks;
+  expect(Object.keys(sim.modelSims)).toEqual(roles);
+  expectClosed(sim);
+  expect(Math.abs(energy.input) / sim.t).toBeGreaterThan(0.1);
+  expect(Math.abs(energy.fixer)).toBeLessThan(1.5);
+  expect(Math.abs(water.fixer)).toBeLessThan(0.05);
+  expect(warnings).toEqual([]);
+});
+
+test.each([
+  { evolving_ocean: false },
+  { dt_cpl: "40mins" },
+  { dt_cpl: "2hours", dt_atmos: "40mins", dt_rad: "4hours" },
+  { dt_cpl: "30mins", dt_land: "2hours", dt_ocean: "7hours" },
+  { dt_cpl: "1hours", dt_land: "20mins", dt_ocean: "30mins" },
+  { mode_name: "amip", dt_cpl: "30mins", dt_land: "1hours", dt_ocean: "150mins", dt_seaice: "90mins" },
+])("the budgets close with %j, with rivers running", async (config) => {
+  const sim = await planet({
+    ...config,
+    t_end: "3days",
+    parameters: { initial_bucket_fraction: 1, initial_relative_humidity: 1 },
+  });
+  await sim.run();
+  expect(Math.max(...sim.fields.river_inflow)).toBeGreaterThan(0);
+  expectClosed(sim);
+});
+
+/** Makes a component receive `extra` more of a flux than it was sent. */
+function tamper(component, flux, extra) {
+  const update = component.updateField.bind(component);
+  component.updateField = (name, field) => update(name, name === flux ? field.map((value) => value + extra) : field);
+}
+
+function afterEachRow(sim, change) {
+  const { schemes, columns } = sim.modelSims.atmos.physics;
+  const scheme = schemes.find(({ name }) => name === "convection");
+  const applyRow = scheme.applyRow;
+  scheme.applyRow = (row) => {
+    applyRow(row);
+    for (let i = 0; i < sim.grid.columns; i++)
+      change(columns, row * columns.layout.rowStride + 2 * sim.grid.columns + i, row * sim.grid.columns + i);
+  };
+}
+
+const layerMass = ({ layout, surfacePressure }, cell) => (layout.levels.thickness[2] * surfacePressure[cell]) / 9.81;
+
+const LEAKS = {
+  "the exchange": (sim) => tamper(sim.modelSims.atmos, "turbulent_energy_flux", 0.01),
+  "a surface": (sim) => {
+    const { land } = sim.modelSims;
+    const share = sim.grid.mean(land.getField("area_fraction"));
+    const step = land.step.bind(land);
+    land.step = (t) => {
+      const soil = land.state().soil_temperature_above_freezing;
+      for (let cell = 0; cell < sim.grid.size; cell++) soil[cell] += (0.01 * sim.dtCpl) / (share * 2e5);
+      step(t);
+    };
+  },
+  "a physics scheme": (sim) =>
+    afterEachRow(sim, (columns, at, cell) => {
+      columns.temperature[at] += (0.01 * columns.dt) / (1004.5 * layerMass(columns, cell));
+    }),
+};
+
+describe.each(["slabplanet", "amip"])("in %s", (mode_name) => {
+  test.each(Object.keys(LEAKS))("a leak of 0.01 W/m2 in %s stops the run at once, and is measured", async (place) => {
+    const sim = steps(await planet({ mode_name }), 5);
+    LEAKS[place](sim);
+    expect(() => sim.step()).toThrow(
+      /energy budget does not close: the residual is 0\.0100 W m-2.*conservation_softfail/,
+    );
+  });
+});
+
+test("water that a scheme loses is not hidden by the fixer", async () => {
+  const sim = await planet();
+  afterEachRow(sim, (columns, at, cell) => {
+    const lost = (1e-4 * columns.dt) / (86400 * layerMass(columns, cell));
+    columns.humidity[at] -= lost;
+    columns.temperature[at] += (2500800 * lost) / 1004.5;
+  });
+  expect(() => sim.step()).toThrow(/water budget does not close: the residual is -0\.000100 mm\/day/);
+});
+
+test("with conservation_softfail a leak warns once, and shows in the residual", async () => {
+  const warnings = [];
+  const sim = await planet({ conservation_softfail: true }, { warn: (message) => warnings.push(message) });
+  LEAKS["the exchange"](sim);
+  expect(await sim.run()).toBe("completed");
+  expect(warnings).toEqual([expect.stringContaining("energy budget does not close")]);
+  expect(sim.conservationChecks.energy.residual).toBeCloseTo(0.01, 7);
+});
+
+test("a NaN from a scheme stops the run in that step, naming scheme, field, place and date", async () => {
+  const sim = steps(await planet(), 2);
+  afterEachRow(sim, (columns, at, cell) => {
+    if (cell === 64 * 20 + 16) columns.u[at] = Number.NaN;
+  });
+  expect(() => sim.step()).toThrow(
+    "u of the atmosphere, after convection, is NaN at 24.9N 90.0E, level 3, in the step to 1979-01-01T04:30:00",
+  );
+});
+
+test("a NaN in a surface's state is named", async () => {
+  const sim = await planet();
+  sim.modelSims.ocean.state().fresh_water[64 * 16 + 32] = Number.NaN;
+  expect(() => sim.step()).toThrow("fresh_water of SlabOcean is NaN at 2.8N 180.0E");
+});

@@ -1,0 +1,35 @@
+import { spawnSync } from "node:child_process";
+import { mkdirSync, symlinkSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { expect, test } from "vitest";
+import { packageFile } from "../src/io/package-files.js";
+import { scratch } from "./support/files.js";
+
+const { file } = scratch();
+
+test("for a user of the package, right field names compile and misspelt ones do not", () => {
+  const source = file(
+    "user.mts",
+    `import { createSimulation } from "terrella";
+     import "terrella/components";
+     declare module "terrella/components" { interface CustomFields { dust_flux: true } }
+     const sim = await createSimulation({ mode_name: "slabplanet", t_end: "30days" });
+     const temperature: Float64Array | undefined = sim.modelSims.ocean?.getField("surface_temperature");
+     console.log(temperature, sim.fields.dust_flux, sim.modelSims.atmos.getField("dust_flux"));
+     // @ts-expect-error
+     sim.modelSims.ocean?.getField("surface_temprature");
+     // @ts-expect-error
+     sim.fields.dust_flix;
+     // @ts-expect-error
+     await createSimulation({ t_ned: "1days" });`,
+  );
+  mkdirSync(join(dirname(source), "node_modules"));
+  symlinkSync(packageFile(), join(dirname(source), "node_modules", "terrella"), "junction");
+  const flags = "--noEmit --strict --skipLibCheck --module nodenext --target es2022".split(" ");
+  const result = spawnSync(process.execPath, [packageFile("node_modules/typescript/bin/tsc"), ...flags, source], {
+    cwd: dirname(source),
+    encoding: "utf8",
+  });
+  expect(result.stdout).toBe("");
+  expect(result.status).toBe(0);
+});
