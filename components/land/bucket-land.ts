@@ -14,7 +14,8 @@ export interface BucketLandOptions {
   readonly temperature: Field;
   /** Whether a full bucket overflows. On a planet with no ocean the water has nowhere to go, and stays. */
   readonly drains: boolean;
-  readonly dt?: number;
+  /** Seconds. */
+  readonly dt: number;
 }
 
 const WATER_PARAMETERS = {
@@ -76,13 +77,13 @@ export class BucketLand extends SurfaceModel {
     this.bareAlbedo = iceSheetFraction.map((ice) => ice * p.iceSheetAlbedo + (1 - ice) * p.soilAlbedo);
     this.soilWater = memory.allocate(grid.size).fill(p.initialShare * capacity);
     this.snow = memory.allocate(grid.size);
-    this.soil = new SoilHeat(context);
+    this.soil = new SoilHeat(context, dt);
     this.soil.warmth.set(this.soil.warmth.map((_, at) => temperature[at % grid.size] - thermodynamics.freezingPoint));
     this.restored();
   }
 
   override step(t: number): void {
-    this.runoffWeight = this.dt === undefined ? 1 : this.dt / (t - this.time);
+    this.runoffWeight = this.soil.dt / (t - this.time);
     this.getField("runoff").fill(0);
     super.step(t);
     this.restored();
@@ -116,7 +117,7 @@ export class BucketLand extends SurfaceModel {
       soilWater[cell] = Math.min(water, this.overflowAt);
       runoff[cell] += (this.runoffWeight * (water - soilWater[cell])) / dt;
     }
-    soil.conduct(dt, fraction);
+    soil.conduct(fraction);
   }
 
   override state(): NamedArrays {
@@ -137,8 +138,8 @@ export class BucketLand extends SurfaceModel {
       temperature[cell] = this.thermodynamics.freezingPoint + warmth[cell];
       albedo[cell] = bareAlbedo[cell] + cover * (this.snowAlbedo - bareAlbedo[cell]);
       beta[cell] = cover + (1 - cover) * Math.max(0, Math.min(1, soilWater[cell] / this.unstressedAt));
-      capacity[cell] = soil.capacity[0];
-      conduction[cell] = soil.conductance[0] * (warmth[cell] - warmth[snow.length + cell]);
+      capacity[cell] = soil.stepCapacity[0];
+      conduction[cell] = soil.groundFlux(cell);
     }
   }
 

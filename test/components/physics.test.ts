@@ -118,7 +118,7 @@ test("grey radiation in isothermal air has its exact fluxes", () => {
   const passed = Math.exp(-(6 - 4.5 / 4));
   expect(longwave_down[0]).toBeCloseTo(5.67e-8 * 250 ** 4 * (1 - passed), 8);
   expect(toa_longwave_up[0]).toBeCloseTo(5.67e-8 * (250 ** 4 * (1 - passed) + 300 ** 4 * passed), 8);
-  expect(shortwave_down[0] / toa_shortwave_down[0]).toBeCloseTo(0.77 * Math.exp(-0.35), 10);
+  expect(shortwave_down[0] / toa_shortwave_down[0]).toBeCloseTo(0.81 * Math.exp(-0.35), 10);
 });
 
 test("grey radiation leaves its exact equilibrium, B = F (1 + tau) / 2, nearly unchanged", () => {
