@@ -1,6 +1,6 @@
 import { defineConfig } from "vitest/config";
 
-const limits = { testTimeout: 240_000, hookTimeout: 240_000 };
+const limits = { testTimeout: 240_000, hookTimeout: 240_000, maxWorkers: 2 };
 
 export default defineConfig({
   test: {

@@ -19,12 +19,15 @@ export function timed(action: () => unknown): number {
   return (performance.now() - start) / 1000;
 }
 
+export const scratchFolder = (): string => mkdtempSync(join(tmpdir(), "terrella-bench-"));
+export const removeFolder = (folder: string): void => rmSync(folder, { recursive: true, force: true });
+
 export function inScratchFolder<T>(action: (folder: string) => T): T {
-  const folder = mkdtempSync(join(tmpdir(), "terrella-bench-"));
+  const folder = scratchFolder();
   try {
     return action(folder);
   } finally {
-    rmSync(folder, { recursive: true, force: true });
+    removeFolder(folder);
   }
 }
 

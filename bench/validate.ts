@@ -1,9 +1,11 @@
 // npm run bench:validate [-- NAME...]
 // The long runs behind docs/validation.md. With no names it runs them all.
+
 import { DYNAMICS_CASES } from "./validation/dynamics.js";
 import { LONG_RUNS } from "./validation/long-runs.js";
+import { OUTPUT_CASES } from "./validation/output-cost.js";
 
-const cases: Record<string, () => Promise<void>> = { ...DYNAMICS_CASES, ...LONG_RUNS };
+const cases: Record<string, () => Promise<void>> = { ...DYNAMICS_CASES, ...LONG_RUNS, ...OUTPUT_CASES };
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(cases);
 for (const name of names) {
   if (!Object.hasOwn(cases, name))

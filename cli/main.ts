@@ -2,6 +2,8 @@
 import { Command, CommanderError } from "commander";
 import { InputError, RunError } from "../src/errors.js";
 import { packageVersion } from "../src/io/package-files.js";
+import { addParamsCommand } from "./params.js";
+import { addResumeCommand } from "./resume.js";
 import { addRunCommand } from "./run.js";
 import { printable } from "./terminal.js";
 
@@ -9,7 +11,7 @@ const program = new Command("terrella")
   .description("A coupled Earth-system model.")
   .version(packageVersion())
   .exitOverride();
-addRunCommand(program);
+for (const addCommand of [addRunCommand, addResumeCommand, addParamsCommand]) addCommand(program);
 
 // A reader that stops early, as `head` does, is not a failure.
 for (const stream of [process.stdout, process.stderr]) {

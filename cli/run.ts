@@ -35,11 +35,12 @@ async function run(target: string, flags: RunFlags): Promise<void> {
   }
   const sources: ConfigSource[] = [readConfigSource(target), setOptions(flags.set ?? [])];
   const hasFolder = sources.some(({ values }) => values.coupler_output_dir);
-  const folder = flags.out ?? (hasFolder ? undefined : defaultFolder(target, flags.force === true));
+  const resumes = sources.some(({ values }) => values.detect_restart_files === true);
+  const folder = flags.out ?? (hasFolder ? undefined : defaultFolder(target, flags.force === true || resumes));
   sources.push({ origin: "--out", values: { coupler_output_dir: folder }, directory: "." });
   const { force, ignoreUnknown } = flags;
   await runToEnd(
-    await buildSimulation(sources, { force, ignoreUnknown, warn, refuseUnknownParameters: !ignoreUnknown }),
+    () => buildSimulation(sources, { force, ignoreUnknown, warn, refuseUnknownParameters: !ignoreUnknown }),
     flags.json === true,
   );
 }

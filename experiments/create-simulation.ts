@@ -1,26 +1,32 @@
 import { CoupledSimulation } from "../src/coupler/coupled-simulation.js";
 import { modelContext } from "../src/coupler/model-context.js";
-import { diagnosticCatalogue } from "../src/diagnostics/catalogue.js";
+import { Snapshots } from "../src/coupler/snapshot.js";
+import { budgetSeries } from "../src/diagnostics/budget-series.js";
+import type { UserVariable } from "../src/diagnostics/catalogue.js";
 import { GlobalMeans } from "../src/diagnostics/global-means.js";
 import { DiagnosticsHandler } from "../src/diagnostics/handler.js";
 import { planDiagnostics } from "../src/diagnostics/plans.js";
-import { type Warn, warnOnConsole } from "../src/errors.js";
+import { type Warn, warnOnConsole, within } from "../src/errors.js";
 import { gaussianGrid } from "../src/grids/lat-lon-grid.js";
 import { loadHdf5 } from "../src/io/hdf5.js";
 import { formatParameterToml } from "../src/io/toml.js";
+import { checkOverrideParameterUsage, refuseAdditions } from "../src/parameters/queries.js";
 import { diagnosticRequests } from "./config/diagnostic-requests.js";
-import { checkOverrides, loadParameters } from "./config/parameters.js";
+import { loadParameters } from "./config/parameters.js";
 import { formatResolvedConfig } from "./config/resolved-config.js";
 import type { RunConfig } from "./config/schema.js";
 import { Config, type ConfigSource, readConfigSource } from "./config/sources.js";
 import { resolveTiming } from "./config/timing.js";
 import { type Earth, loadEarth } from "./earth.js";
 import { buildComponents, type ComponentFactories } from "./modes/build-components.js";
-import { clearFolder, createFolder, directoryPaths } from "./output/run-folder.js";
+import { directoryPaths } from "./output/run-folder.js";
 import { RunOutput } from "./output/run-output.js";
+import { findRestart, type Restart, requireCompatible } from "./restart.js";
 
 export interface SimulationOptions {
   readonly components?: ComponentFactories;
+  /** Variables of your own, for `diagnostics` to name. */
+  readonly variables?: readonly UserVariable[];
   /** Overwrite a run in `coupler_output_dir`. */
   readonly force?: boolean;
   /** List unknown config keys in a warning, and go on. */
@@ -31,6 +37,7 @@ export interface SimulationOptions {
 
 export interface BuildOptions extends SimulationOptions {
   readonly refuseUnknownParameters?: boolean;
+  readonly restart?: Restart;
 }
 
 /** Builds a simulation from settings, from a TOML or YAML file, or from the name of a preset. */
@@ -53,8 +60,9 @@ export async function buildSimulation(
   const config = new Config(sources, options.ignoreUnknown ?? false, warn);
   const { settings } = config;
   const timing = resolveTiming(config, warn);
-  const parameters = loadParameters(config);
+  const parameters = loadParameters(config, warn);
   const hdf5 = await loadHdf5();
+  const restart = options.restart ?? findRestart(config, timing.timeline, hdf5, warn);
 
   const grid = gaussianGrid(settings.truncation);
   const context = modelContext(grid, parameters, timing.timeline);
@@ -72,37 +80,39 @@ export async function buildSimulation(
     universalFunctions: settings.universal_functions,
     checkConservation: settings.energy_check,
     conservationSoftfail: settings.conservation_softfail,
+    saveCache: settings.save_cache,
+    variables: options.variables,
     dirPaths,
     warn,
   });
-  checkOverrides(parameters, {
-    strict: settings.strict_params,
-    refuseUnknown: options.refuseUnknownParameters ?? false,
-    warn,
-  });
+  if (options.refuseUnknownParameters) refuseAdditions(parameters, parameters.unusedOverrides());
+  checkOverrideParameterUsage(parameters, { strict: settings.strict_params, warn });
 
-  const catalogue = diagnosticCatalogue(sim);
-  const requests = diagnosticRequests(config, timing, catalogue, warn);
-  const plans = config.about("diagnostics", () => planDiagnostics(requests, catalogue, grid));
-  if (dirPaths === undefined) {
-    if (config.isSet("diagnostics") && plans.length > 0) warn("diagnostics has no effect without coupler_output_dir.");
-    return sim;
-  }
-  const output = new RunOutput(
-    sim,
-    dirPaths,
-    hdf5,
-    `${settings.mode_name} at T${settings.truncation} L${settings.levels}`,
-    createdAt,
-  );
-  sim.diagnosticsHandler = new DiagnosticsHandler(plans, new GlobalMeans(catalogue, context), context, (layout) =>
-    output.openStream(layout),
-  );
-  createFolder(dirPaths.root);
-  clearFolder(dirPaths, options.force ?? false);
-  output.begin({
-    config: formatResolvedConfig(settings, timing, requests),
+  const requests = diagnosticRequests(config, timing, sim.variables, restart, warn);
+  const plans = config.about("diagnostics", () => planDiagnostics(requests, sim.variables, grid));
+  const isBranch = restart !== undefined && (restart.how === "branch" || restart.savedConfig.restart_dir !== undefined);
+  const record = {
+    config: formatResolvedConfig(settings, timing, requests, isBranch),
     parameters: formatParameterToml(parameters.usedEntries()),
-  });
+  };
+  const snapshots = new Snapshots(sim);
+  const output = dirPaths && new RunOutput(sim, { paths: dirPaths, hdf5, settings, record, snapshots, createdAt });
+  if (output) {
+    if (settings.use_coupler_diagnostics && sim.conservationChecks)
+      plans.push(budgetSeries(Object.values(sim.conservationChecks)));
+    sim.diagnosticsHandler = new DiagnosticsHandler(plans, new GlobalMeans(sim.variables, context), context, (layout) =>
+      output.openStream(layout),
+    );
+  } else if (config.isSet("diagnostics") && plans.length > 0) {
+    warn("diagnostics has no effect without coupler_output_dir.");
+  }
+  if (restart) {
+    const { checkpoint, how } = restart;
+    requireCompatible(restart, record, config, sim);
+    within(checkpoint.path, () => snapshots.restore(checkpoint.arrays, checkpoint.t, how));
+    if (restart.savedConfig.save_cache === false && checkpoint.t > 0)
+      warn(`${checkpoint.path} was saved without the cache, so the restart is not exact.`);
+  }
+  await output?.begin(restart, options.force ?? false);
   return sim;
 }

@@ -1,13 +1,9 @@
 import type { CoupledSimulation } from "../../src/coupler/coupled-simulation.js";
-import { diagnosticCatalogue } from "../../src/diagnostics/catalogue.js";
 import { SECONDS_PER_DAY } from "../../src/time/calendar.js";
 
 /** A function that gives a variable's present values, as [level][cell]. */
 export function reader(sim: CoupledSimulation, name: string): () => Float64Array {
-  const variable = diagnosticCatalogue(sim).get(name)?.variable;
-  if (!variable) throw new Error(`No variable ${name}`);
-  const buffer = new Float64Array(sim.grid.size * (variable.levels?.full.length ?? 1));
-  return () => variable.read(buffer);
+  return () => sim.readVariable(name);
 }
 
 export function stepToDay(sim: CoupledSimulation, day: number): void {

@@ -3,6 +3,8 @@ import type { DiagnosticRequest } from "../../src/diagnostics/plans.js";
 import type { Warn } from "../../src/errors.js";
 import { SECONDS_PER_DAY } from "../../src/time/calendar.js";
 import { type Duration, formatDuration, seconds } from "../../src/time/duration.js";
+import type { Restart } from "../restart.js";
+import { diagnosticSchema } from "./schema.js";
 import type { Config } from "./sources.js";
 import { requireWholeSteps, type Timing } from "./timing.js";
 
@@ -12,11 +14,17 @@ const SHORTEST_MONTHLY_RUN = 60 * SECONDS_PER_DAY;
 /** Interpolating to pressure levels costs half a step, so the default list does it this often. */
 const LEVEL_SAMPLING = 6 * 3600;
 
-function defaultRequests({ tEnd, steps }: Timing, catalogue: ReadonlyMap<string, CatalogueEntry>): DiagnosticRequest[] {
+function defaultRequests(
+  length: number,
+  { steps }: Timing,
+  catalogue: ReadonlyMap<string, CatalogueEntry>,
+): DiagnosticRequest[] {
   const period: Duration =
-    tEnd >= SHORTEST_MONTHLY_RUN ? { unit: "months", count: 1 } : seconds(Math.min(tEnd, SECONDS_PER_DAY));
+    length >= SHORTEST_MONTHLY_RUN
+      ? { unit: "months", count: 1 }
+      : seconds(Math.max(steps.dt_cpl, Math.min(length, SECONDS_PER_DAY)));
   const common = { period, reduction: "average", vertical: "pressure" } as const;
-  const canThin = tEnd >= SECONDS_PER_DAY && LEVEL_SAMPLING % steps.dt_cpl === 0;
+  const canThin = length >= SECONDS_PER_DAY && LEVEL_SAMPLING % steps.dt_cpl === 0;
   return [
     { ...common, short_name: SURFACE_VARIABLES.filter((name) => catalogue.has(name)) },
     {
@@ -27,15 +35,19 @@ function defaultRequests({ tEnd, steps }: Timing, catalogue: ReadonlyMap<string,
   ].filter(({ short_name }) => short_name.length > 0);
 }
 
-/** The user's list of diagnostics or else the default one, checked against the clock. */
+/** The user's list of diagnostics or else the default one, checked against the clock. A resumed run keeps its own. */
 export function diagnosticRequests(
   config: Config,
   timing: Timing,
   catalogue: ReadonlyMap<string, CatalogueEntry>,
+  restart: Restart | undefined,
   warn: Warn,
 ): DiagnosticRequest[] {
   const { diagnostics, output_default_diagnostics } = config.settings;
-  const requests = diagnostics ?? (output_default_diagnostics ? defaultRequests(timing, catalogue) : []);
+  const start = restart?.checkpoint.t ?? 0;
+  const saved = restart?.how === "resume" ? diagnosticSchema.array().parse(restart.savedConfig.diagnostics) : undefined;
+  const requests =
+    diagnostics ?? saved ?? (output_default_diagnostics ? defaultRequests(timing.tEnd - start, timing, catalogue) : []);
   for (const { period, compute_every, short_name, vertical, pressure_levels } of requests) {
     requireWholeSteps(config, "diagnostics", period, timing);
     if (compute_every) requireWholeSteps(config, "diagnostics", compute_every, timing);
@@ -44,7 +56,7 @@ export function diagnosticRequests(
     }
     if (vertical === "model" && pressure_levels)
       config.refuse("diagnostics", 'pressure_levels contradicts vertical = "model". Remove one.');
-    if (!timing.timeline.crosses(period, 0, timing.tEnd)) {
+    if (!saved && start < timing.tEnd && !timing.timeline.crosses(period, start, timing.tEnd)) {
       warn(
         `The run ends before the first period of ${formatDuration(period)} does, so nothing will be written for ${short_name.join(", ")}.`,
       );

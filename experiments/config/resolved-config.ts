@@ -3,13 +3,22 @@ import type { DiagnosticRequest } from "../../src/diagnostics/plans.js";
 import { isTable } from "../../src/parameters/entries.js";
 import { formatDate } from "../../src/time/dates.js";
 import { type Duration, formatDuration, seconds } from "../../src/time/duration.js";
+import { ORIGIN_FILE } from "../output/checkpoints.js";
 import { CONFIG_KEYS, type ConfigKey, isReadBy, type RunSettings } from "./schema.js";
 import type { Timing } from "./timing.js";
 
 export const PARAMETER_LOG = "parameters.toml";
 
 /** These say where a run came from or goes to, or are spelt out by other keys. */
-const LEFT_OUT: readonly ConfigKey[] = ["dt", "parameters", "coupler_output_dir", "output_default_diagnostics"];
+const LEFT_OUT: readonly ConfigKey[] = [
+  "dt",
+  "parameters",
+  "coupler_output_dir",
+  "output_default_diagnostics",
+  "allow_duplicate_params",
+  "detect_restart_files",
+  "restart_t",
+];
 
 function asWritten(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(asWritten);
@@ -23,6 +32,7 @@ export function formatResolvedConfig(
   settings: RunSettings,
   { timeline, steps }: Timing,
   diagnostics: readonly DiagnosticRequest[],
+  isBranch: boolean,
 ): string {
   const resolved = {
     ...settings,
@@ -30,6 +40,7 @@ export function formatResolvedConfig(
     start_date: formatDate(timeline.startDate),
     coupler_toml: [PARAMETER_LOG],
     diagnostics,
+    restart_dir: isBranch ? ORIGIN_FILE : undefined,
   };
   const keys = CONFIG_KEYS.filter((key) => !LEFT_OUT.includes(key) && isReadBy(settings.mode_name, key));
   return `${stringify(Object.fromEntries(keys.map((key) => [key, asWritten(resolved[key])]))).trimEnd()}\n`;

@@ -83,7 +83,11 @@ export const runSchema = z.object({
   mode_name: defaulted(choice(MODE_NAMES), "amip", "The experiment."),
   start_date: defaulted(dateText(), "19790101", "The date at time zero, in UTC."),
   calendar: defaulted(calendar, "standard", "The CF calendar."),
-  t_end: defaulted(duration({ months: true }), "30days", "When the run ends, counted from start_date."),
+  t_end: defaulted(
+    duration({ months: true }),
+    "30days",
+    "When the run ends, counted from start_date, in a branch too.",
+  ),
   truncation: defaulted(integer(21, 85), 31, "The triangular spectral truncation."),
   levels: defaulted(integer(5, 30), 8, "The number of sigma levels."),
   seed: defaulted(integer(0, 2 ** 31 - 1), 1, "Seeds the noise in the initial temperature.", {
@@ -125,6 +129,7 @@ export const runSchema = z.object({
     {},
     "Parameter overrides, which beat those in coupler_toml.",
   ),
+  allow_duplicate_params: defaulted(flag(), false, "Let a later file in coupler_toml override an earlier one."),
   strict_params: defaulted(flag(), false, "Refuse an override that nothing in the run reads, in place of a warning."),
 
   energy_check: defaulted(flag(), true, "Check the energy and water budgets after every coupling step."),
@@ -137,6 +142,21 @@ export const runSchema = z.object({
   ),
   diagnostics: optional(list(diagnosticSchema, "a list of tables"), "The output. It replaces the default list."),
   output_default_diagnostics: defaulted(flag(), true, "Write the default list when diagnostics is not given."),
+  use_coupler_diagnostics: defaulted(flag(), true, "Write the daily terms of the budgets."),
+
+  checkpoint_dt: defaulted(
+    duration({ months: true }),
+    "90days",
+    "The time between checkpoints, beside those at the start and the end.",
+  ),
+  checkpoints_kept: defaulted(integer(0, 100000), 3, "How many of the newest checkpoints to keep; 0 keeps all."),
+  save_cache: defaulted(flag(), true, "Save what an exact restart needs. Without it, checkpoints are smaller."),
+  restart_dir: optional(text("a path"), "Branch from this earlier run's folder, or checkpoint file.", { isPath: true }),
+  restart_t: optional(
+    duration({ months: true, zero: true, bare: true }),
+    "The time of the checkpoint to branch from; a bare number is seconds. By default, the newest.",
+  ),
+  detect_restart_files: defaulted(flag(), false, "If the output folder holds this run already, carry it on."),
 });
 
 /** A run's settings as a user writes them. */

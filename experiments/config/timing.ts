@@ -142,5 +142,6 @@ export function resolveTiming(config: Config, warn: Warn): Timing {
   };
   const tEnd = timeline.after(settings.t_end);
   requireWholeSteps(config, "t_end", seconds(tEnd), { timeline, steps });
+  requireWholeSteps(config, "checkpoint_dt", settings.checkpoint_dt, { timeline, steps });
   return { timeline, tEnd, steps };
 }

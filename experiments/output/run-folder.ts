@@ -3,6 +3,7 @@ import { join } from "node:path";
 import type { DirectoryPaths } from "../../src/coupler/coupled-simulation.js";
 import { FOLDER_NAMES } from "../../src/diagnostics/catalogue.js";
 import { InputError, messageOf } from "../../src/errors.js";
+import { PARTIAL_SUFFIX } from "../../src/io/atomic-file.js";
 import { PARAMETER_LOG } from "../config/resolved-config.js";
 
 export const CONFIG_FILE = "config.toml";
@@ -10,7 +11,7 @@ export const SUMMARY_FILE = "summary.json";
 
 /** The names that a run writes in its subfolders, with their journals and partial copies. */
 const OUTPUT_NAME =
-  /^\.?(\w+_\d+[yMdhms]_(average|inst|max|min)\.nc|checkpoint_\d+\.h5|report\.html)(\.journal|\.partial)?$/;
+  /^\.?(\w+_\d+[yMdhms]_(average|inst|max|min)\.nc|checkpoint_\d+\.h5|origin\.h5|report\.html)(\.journal|\.partial|\.damaged)?$/;
 
 export function directoryPaths(root: string): DirectoryPaths {
   const folders = { ...FOLDER_NAMES, checkpoints: "checkpoints", artifacts: "artifacts" };
@@ -43,12 +44,18 @@ export function createFolder(root: string): void {
   }
 }
 
+/** Deletes what a killed process was in the middle of writing. */
+export function removePartialFiles(paths: DirectoryPaths): void {
+  const atTop = [SUMMARY_FILE, CONFIG_FILE, PARAMETER_LOG].map((name) => join(paths.root, `.${name}${PARTIAL_SUFFIX}`));
+  for (const file of [...atTop, ...runFiles(paths)]) if (file.endsWith(PARTIAL_SUFFIX)) rmSync(file, { force: true });
+}
+
 /** Readies the folder for a new run. With `force` it deletes an earlier run's files, and no others. */
 export function clearFolder(paths: DirectoryPaths, force: boolean): void {
   const files = runFiles(paths);
   if (files.length > 0 && !force) {
     throw new InputError(
-      `${paths.root} already holds a run (${files[0]}). Choose another folder, or pass --force to overwrite it.`,
+      `${paths.root} already holds a run (${files[0]}). Choose another folder, carry it on with terrella resume, or pass --force to overwrite it.`,
     );
   }
   for (const file of files) rmSync(file);

@@ -37,6 +37,7 @@ export abstract class Component {
   readonly name: string;
   readonly grid: LatLonGrid;
   readonly dt: number | undefined;
+  readonly provides: readonly FieldName[];
   readonly takes: readonly FieldName[];
   readonly adds: Partial<Record<FieldName, FieldDefinition>>;
   /** Seconds since the start date. */
@@ -55,6 +56,9 @@ export abstract class Component {
     this.name = name;
     this.grid = grid;
     this.dt = dt;
+    this.provides = Object.keys({ ...provides, ...adds }).filter(
+      (field) => provides[field as FieldName] !== undefined || field in adds,
+    ) as FieldName[];
     this.takes = takes;
     this.adds = adds;
     this.silenced = new Set(ignores);
@@ -116,7 +120,7 @@ export abstract class Component {
     return {};
   }
 
-  /** Called after a restart has written the state. Without the cache, this must rebuild it and the provided fields. */
+  /** Called after a restart has written the state, to derive the provided fields, and the cache if there was none. */
   restored(_withCache: boolean): void {}
 
   /** Energy content in J per m2 of the whole planet. A prescribed component has none, and lies outside the budget. */

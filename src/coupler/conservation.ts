@@ -14,13 +14,13 @@ const RATES = {
 /** The share of the stored total that rounding may lose in one comparison. It matters only for very short steps. */
 const ROUNDING = 32 * Number.EPSILON;
 
-// Positions in `totals`.
+// Positions in `totals`. What has crossed the boundary at each component follows them, in the order of ROLES.
 const INITIAL = 0;
-const CROSSED = 1;
-const IMBALANCE = 2;
-const START_TIME = 3;
-const TIME = 4;
-const INITIAL_FIXER = 5;
+const IMBALANCE = 1;
+const START_TIME = 2;
+const TIME = 3;
+const CROSSED = 4;
+const ROLES = ["atmos", "land", "ice", "ocean"] as const;
 
 /**
  * Compares the change in what the components hold with what crossed the boundary: the top of the atmosphere,
@@ -29,14 +29,14 @@ const INITIAL_FIXER = 5;
 export class ConservationCheck {
   readonly units: string;
   /** The running sums, which a checkpoint saves. */
-  readonly totals = new Float64Array(6);
+  readonly totals = new Float64Array(CROSSED + ROLES.length);
   private readonly components: Component[];
   /** What a surface gains per unit of each flux. */
   private readonly gains: [SurfaceFluxName, number][];
 
   constructor(
     readonly quantity: Quantity,
-    sims: ModelSims,
+    readonly sims: ModelSims,
     private readonly exchange: Exchange,
     fusionHeat: number,
   ) {
@@ -59,14 +59,18 @@ export class ConservationCheck {
   /** Takes the present contents as the reference. */
   start(t: number): void {
     this.totals.fill(0);
-    this.totals[INITIAL] = this.stored() - this.sumOfLedgers("Input");
-    this.totals[INITIAL_FIXER] = this.sumOfLedgers("Fixer");
+    this.totals[INITIAL] = this.stored();
     this.totals[START_TIME] = this.totals[TIME] = t;
   }
 
   /** What has entered since the start. */
   get input(): number {
-    return this.totals[CROSSED] + this.sumOfLedgers("Input");
+    return ROLES.reduce((total, role) => total + this.inputThrough(role), 0);
+  }
+
+  /** The part of `input` that came through one component: for the atmosphere, at its top. */
+  inputThrough(role: keyof ModelSims): number {
+    return this.totals[CROSSED + ROLES.indexOf(role)] + (this.sims[role]?.ledger[`${this.quantity}Input`] ?? 0);
   }
 
   /** The gain since the start that nothing accounts for. */
@@ -76,7 +80,7 @@ export class ConservationCheck {
 
   /** What the fixers have put back since the start. */
   get fixed(): number {
-    return this.sumOfLedgers("Fixer") - this.totals[INITIAL_FIXER];
+    return this.components.reduce((total, { ledger }) => total + ledger[`${this.quantity}Fixer`], 0);
   }
 
   /** `imbalance` as a mean rate, in `units`. */
@@ -106,7 +110,7 @@ export class ConservationCheck {
     const { totals } = this;
     const { perSecond, limit, units } = RATES[this.quantity];
     const dt = t - totals[TIME];
-    totals[CROSSED] += dt * this.boundaryFlux(t, dt);
+    this.addCrossings(t, dt);
     const stored = this.stored();
     const imbalance = stored - totals[INITIAL] - this.input;
     const change = imbalance - totals[IMBALANCE];
@@ -121,35 +125,30 @@ export class ConservationCheck {
     return `The ${this.quantity} budget does not close: the residual is ${rate.toPrecision(3)} ${units} (the limit is ${limit})`;
   }
 
-  private boundaryFlux(t: number, dt: number): number {
+  private addCrossings(t: number, dt: number): void {
     const { tiles, rivers, fields } = this.exchange;
     const { math } = this.exchange.context;
-    let flux = this.quantity === "energy" ? -math.mean(fields.radiative_energy_flux_toa) : 0;
+    if (this.quantity === "energy") this.totals[CROSSED] -= dt * math.mean(fields.radiative_energy_flux_toa);
     for (const { role, model, fluxes, fraction } of tiles) {
+      const slot = CROSSED + ROLES.indexOf(role);
       const isPrescribed = model[this.quantity]() === undefined;
-      if (isPrescribed) for (const [name, gain] of this.gains) flux -= gain * math.mean(fluxes[name], fraction);
+      if (isPrescribed)
+        for (const [name, gain] of this.gains) this.totals[slot] -= dt * gain * math.mean(fluxes[name], fraction);
 
       if (this.quantity !== "water" || model.time !== t) continue;
-      const steps = Math.max(1, (model.dt ?? dt) / dt);
-      if (role === "ocean" && isPrescribed) flux -= steps * math.mean(fields.river_inflow);
+      const span = Math.max(dt, model.dt ?? dt);
+      if (role === "ocean" && isPrescribed) this.totals[slot] -= span * math.mean(fields.river_inflow);
       if (role === "land" && model.hasField("runoff")) {
         // Runoff enters from prescribed land, and leaves when there is no ocean to take it.
-        flux +=
-          steps * (Number(isPrescribed) - Number(rivers === undefined)) * math.mean(model.getField("runoff"), fraction);
+        this.totals[slot] +=
+          span * (Number(isPrescribed) - Number(rivers === undefined)) * math.mean(model.getField("runoff"), fraction);
       }
     }
-    return flux;
   }
 
   private stored(): number {
     let total = this.inTransit();
     for (const component of this.components) total += component[this.quantity]() ?? 0;
-    return total;
-  }
-
-  private sumOfLedgers(kind: "Input" | "Fixer"): number {
-    let total = 0;
-    for (const { ledger } of this.components) total += ledger[`${this.quantity}${kind}`];
     return total;
   }
 

@@ -1,3 +1,4 @@
+import { type CatalogueEntry, diagnosticCatalogue, findVariable, type UserVariable } from "../diagnostics/catalogue.js";
 import type { DiagnosticsHandler } from "../diagnostics/handler.js";
 import { InputError, RunError, type Warn, warnOnConsole } from "../errors.js";
 import type { LatLonGrid } from "../grids/lat-lon-grid.js";
@@ -33,6 +34,7 @@ export interface CoupledSimulationOptions {
   /** Warn of a budget that does not close, and go on. */
   readonly conservationSoftfail?: boolean;
   readonly saveCache?: boolean;
+  readonly variables?: readonly UserVariable[];
   readonly dirPaths?: DirectoryPaths;
   readonly warn?: Warn;
 }
@@ -59,6 +61,8 @@ export class CoupledSimulation {
   diagnosticsHandler: DiagnosticsHandler | undefined;
   /** @internal */
   readonly exchange: Exchange;
+  /** @internal */
+  readonly variables: ReadonlyMap<string, CatalogueEntry>;
   /** @internal */
   readonly warn: Warn;
 
@@ -96,6 +100,7 @@ export class CoupledSimulation {
     );
     this.fields = this.exchange.fields;
     this.exchange.start();
+    this.variables = diagnosticCatalogue(this, options.variables ?? []);
 
     const check = (quantity: Quantity): ConservationCheck =>
       new ConservationCheck(quantity, this.modelSims, this.exchange, this.thermoParams.fusionHeat);
@@ -114,6 +119,12 @@ export class CoupledSimulation {
 
   get callbacks(): Readonly<Record<string, Callback<CoupledSimulation>>> {
     return Object.fromEntries([...this.scheduled].map(([name, { callback }]) => [name, callback]));
+  }
+
+  /** A copy of the present values of anything that a diagnostic can name. Model levels come top first, as [level][cell]. */
+  readVariable(name: string): Float64Array {
+    const { variable } = findVariable(this.variables, name);
+    return variable.read(new Float64Array(this.grid.size * (variable.levels?.full.length ?? 1))).slice();
   }
 
   /** Callbacks run at the end of a step, in the order in which they were added. */
@@ -143,7 +154,7 @@ export class CoupledSimulation {
       this.checkConservation();
       exchange.shareStates();
       this.diagnosticsHandler?.sample(from, to);
-      for (const { callback, isDue } of this.scheduled.values()) if (isDue(from, to)) callback.run(this);
+      this.runCallbacks(from, to);
     } catch (error) {
       const date = this.timeline.describe(to);
       throw this.fail(
@@ -188,6 +199,13 @@ export class CoupledSimulation {
   private stepAtmosphere(t: number): void {
     this.modelSims.atmos.step(t);
     this.modelSims.atmos.time = t;
+  }
+
+  private runCallbacks(from: number, to: number): void {
+    for (const last of [false, true]) {
+      for (const { callback, isDue } of this.scheduled.values())
+        if ((callback.last ?? false) === last && isDue(from, to)) callback.run(this);
+    }
   }
 
   private checkConservation(): void {

@@ -1,3 +1,4 @@
+import type { NamedArrays } from "./component.js";
 import type { ModelContext } from "./model-context.js";
 import { SurfaceModel, type SurfaceOptions } from "./surface-model.js";
 
@@ -8,5 +9,9 @@ import { SurfaceModel, type SurfaceOptions } from "./surface-model.js";
 export class SurfaceStub extends SurfaceModel {
   constructor(context: ModelContext, fields: SurfaceOptions["provides"], name = "SurfaceStub") {
     super(context, { name, provides: fields, takes: ["surface_temperature", "river_inflow"] });
+  }
+
+  override state(): NamedArrays {
+    return { surface_temperature: this.getField("surface_temperature"), area_fraction: this.getField("area_fraction") };
   }
 }

@@ -1,7 +1,9 @@
 import type { Component } from "../coupler/component.js";
 import type { CoupledSimulation } from "../coupler/coupled-simulation.js";
 import { FIELD_DEFINITIONS, type FieldDefinition, type FieldName, type StandardFieldName } from "../coupler/fields.js";
+import { InputError } from "../errors.js";
 import type { Field } from "../grids/lat-lon-grid.js";
+import { didYouMean } from "../suggest.js";
 import { type CmipName, cmipVariable } from "./cmip.js";
 import type { DiagnosticVariable } from "./variable.js";
 
@@ -12,6 +14,20 @@ export interface CatalogueEntry {
   readonly folder: OutputFolder;
   /** The variable is missing where this is zero. */
   readonly presence?: Field;
+}
+
+type Catalogue = ReadonlyMap<string, CatalogueEntry>;
+
+/** An output variable of the user's own. */
+export interface UserVariable {
+  /** The name to list under `short_name`. It is written to `coupler/`. */
+  readonly shortName: string;
+  readonly units: string;
+  readonly longName?: string;
+  /** Whether it has a value on each of the atmosphere's levels. */
+  readonly hasLevels?: boolean;
+  /** One value per cell, or [level][cell]. NaN means missing. */
+  compute(sim: CoupledSimulation): Float64Array;
 }
 
 /** The name of each component's folder, which also qualifies its fields: `seaice.surface_temperature`. */
@@ -76,7 +92,7 @@ function surfaceEntries({ fields, exchange, modelSims, thermoParams }: CoupledSi
  * Everything that a simulation can write, by the name that a user asks for: CMIP names, exchange fields
  * (`surface_albedo`) and the fields of components (`ocean.surface_temperature`).
  */
-export function diagnosticCatalogue(sim: CoupledSimulation): Map<string, CatalogueEntry> {
+export function diagnosticCatalogue(sim: CoupledSimulation, own: readonly UserVariable[]): Map<string, CatalogueEntry> {
   const { exchange } = sim;
   const catalogue = new Map(surfaceEntries(sim).map((entry) => [entry.variable.shortName, entry]));
   const definitionOf = (name: FieldName): FieldDefinition | undefined =>
@@ -100,5 +116,35 @@ export function diagnosticCatalogue(sim: CoupledSimulation): Map<string, Catalog
     if (definition && isFilled)
       catalogue.set(name, { variable: fieldVariable(name, definition, () => field), folder: "coupler" });
   }
+  for (const variable of own) catalogue.set(variable.shortName, userEntry(variable, sim, catalogue));
   return catalogue;
+}
+
+/** The names that every output file uses for its coordinates. */
+const COORDINATE_NAME = /^(time|lat|lon|lev|plev|z|bnds)(_bnds)?$/;
+
+function userEntry(
+  { shortName, units, longName, hasLevels, compute }: UserVariable,
+  sim: CoupledSimulation,
+  known: Catalogue,
+): CatalogueEntry {
+  if (known.has(shortName) || COORDINATE_NAME.test(shortName) || !/^[A-Za-z]\w*$/.test(shortName)) {
+    throw new InputError(
+      `variables: "${shortName}" is taken, or is not a name. Choose a new one of letters, digits and _.`,
+    );
+  }
+  const levels = hasLevels ? [...known.values()].find(({ variable }) => variable.levels)?.variable.levels : undefined;
+  return {
+    folder: "coupler",
+    variable: { shortName, units, longName: longName ?? shortName, levels, read: () => compute(sim) },
+  };
+}
+
+export function findVariable(catalogue: Catalogue, name: string): CatalogueEntry {
+  const entry = catalogue.get(name);
+  if (entry) return entry;
+  const short = [...catalogue.keys()].filter((known) => !/[._]/.test(known)).join(", ");
+  throw new InputError(
+    `this run has no variable "${name}".${didYouMean(name, catalogue.keys())} It has ${short}, and the fields of its components.`,
+  );
 }

@@ -1,8 +1,7 @@
 import { InputError } from "../errors.js";
 import type { LatLonGrid } from "../grids/lat-lon-grid.js";
-import { didYouMean } from "../suggest.js";
 import { type Duration, durationLabel, formatDuration } from "../time/duration.js";
-import type { CatalogueEntry } from "./catalogue.js";
+import { type CatalogueEntry, findVariable } from "./catalogue.js";
 import { lowestPressure, PressureInterpolator, standardLevelsWithin } from "./pressure-levels.js";
 import type { Reduction } from "./reduction.js";
 import type { DiagnosticPlan } from "./scheduled-diagnostic.js";
@@ -48,14 +47,7 @@ export function planDiagnostics(
   const plans = new Map<string, DiagnosticPlan>();
   for (const { short_name, period, reduction, compute_every, vertical, pressure_levels } of requests) {
     for (const name of short_name) {
-      const entry = catalogue.get(name);
-      if (entry === undefined) {
-        const short = [...catalogue.keys()].filter((known) => !/[._]/.test(known)).join(", ");
-        throw new InputError(
-          `this run has no variable "${name}".${didYouMean(name, catalogue.keys())} It has ${short}, and the fields of its components.`,
-        );
-      }
-      const { variable, folder, presence } = entry;
+      const { variable, folder, presence } = findVariable(catalogue, name);
       const interpolator =
         variable.levels && vertical === "pressure" ? interpolatorFor(variable.levels, pressure_levels) : undefined;
       const interval = compute_every && reduction !== "instantaneous" ? ` (interval: ${compute_every.count} s)` : "";

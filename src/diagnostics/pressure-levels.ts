@@ -46,6 +46,7 @@ export class PressureInterpolator {
     this.searchedAt = t;
     const { above, weight, cells, logSigma } = this;
     const values = variable.read(this.values);
+    if (values.length !== this.values.length) return values; // the caller reports the wrong size
     const slopes = variable.readSlope?.(this.slopes);
     const lowest = logSigma.length - 1;
     for (let start = 0; start < result.length; start += cells) {

@@ -76,8 +76,11 @@ export function choice<const Choice extends string>(
   });
 }
 
-export function duration(allowed: { months?: boolean; zero?: boolean } = {}): z.ZodType<Duration, string> {
-  return parsed("a duration", (value) => {
+export function duration(
+  allowed: { months?: boolean; zero?: boolean; bare?: boolean } = {},
+): z.ZodType<Duration, string> {
+  return parsed("a duration", (written) => {
+    const value = allowed.bare && typeof toNumber(written) === "number" ? `${written}secs` : written;
     if (typeof value !== "string") refuse(value, 'a number with its unit, in quotes, as "10days" or "40mins"');
     const span = parseDuration(value);
     if (span.count === 0 && !allowed.zero) refuse(value, "a duration longer than zero");

@@ -80,30 +80,31 @@ export class JournalledNetcdf implements OutputStream {
     rmSync(this.journal, { force: true });
   }
 
-  /** Takes up the files that an earlier process left, cut back to `records` records. */
-  reopen(records: number): void {
-    this.published = existsSync(this.path) ? this.countPublished() : 0;
-    if (this.published > records) {
-      const names = this.emptyFile.variables
-        .filter(({ dimensions }) => dimensions[0] === "time")
-        .map(({ name }) => name);
-      this.rewrite((file) => {
-        for (const name of names) writeRecords(file, name, records, new Float64Array(0));
-      });
-      this.published = records;
-    }
+  /**
+   * Takes up the files that an earlier process left, and checks that they hold `records` records. It changes nothing:
+   * the function that it returns drops any records beyond those.
+   */
+  reopen(records: number): () => void {
+    const found = existsSync(this.path) ? this.countPublished() : 0;
+    this.published = Math.min(found, records);
     this.pending = records - this.published;
-    if (this.pending === 0) {
-      rmSync(this.journal, { force: true });
-      return;
-    }
     const isLongEnough = existsSync(this.journal) && statSync(this.journal).size >= this.pending * this.recordBytes;
-    if (!isLongEnough || this.readJournal(0, 1).getFloat64(0, true) !== this.published) {
+    if (this.pending > 0 && !(isLongEnough && this.readJournal(0, 1).getFloat64(0, true) === found)) {
       throw new InputError(
-        `${this.path} holds ${this.published} of the ${records} records that the run had written. Restore it, or branch into a new folder with restart_dir.`,
+        `${this.path} holds ${found} of the ${records} records that the run had written. Restore it, or branch into a new folder with restart_dir.`,
       );
     }
-    truncateSync(this.journal, this.pending * this.recordBytes);
+    return () => {
+      if (this.pending > 0) truncateSync(this.journal, this.pending * this.recordBytes);
+      else rmSync(this.journal, { force: true });
+      if (records === 0) rmSync(this.path, { force: true });
+      else if (found > records) this.rewrite((file) => this.dropRecordsFrom(file, records));
+    };
+  }
+
+  private dropRecordsFrom(file: Group, first: number): void {
+    for (const { name, dimensions } of this.emptyFile.variables)
+      if (dimensions[0] === "time") writeRecords(file, name, first, new Float64Array(0));
   }
 
   private countPublished(): number {

@@ -11,6 +11,8 @@ export type Schedule = string | ((t: number) => boolean);
 export interface Callback<Context> {
   readonly schedule: Schedule;
   readonly run: (context: Context) => void;
+  /** Run after the others, as a checkpoint must, to see what they have changed. */
+  readonly last?: boolean;
 }
 
 /** A test of whether the schedule is due after the step from `from` to `to`. */

@@ -43,6 +43,7 @@ export function seconds(count: number): Duration {
 }
 
 function inLargestUnit({ unit, count }: Duration, suffix: "name" | "label"): string {
+  if (count === 0) return `0${UNITS[5][suffix]}`;
   const largest = UNITS.find((candidate) => candidate.unit === unit && count % candidate.size === 0) ?? UNITS[5];
   return `${count / largest.size}${largest[suffix]}`;
 }

@@ -1,0 +1,17 @@
+import type { Command } from "commander";
+import { resumeWith } from "../experiments/resume-simulation.js";
+import { runToEnd } from "./run-to-end.js";
+import { collect, setOptions } from "./set-option.js";
+import { warn } from "./terminal.js";
+
+export function addResumeCommand(program: Command): void {
+  program
+    .command("resume")
+    .description("Carry on a run from its newest checkpoint.")
+    .argument("<DIR>", "the run's folder")
+    .option("--set <key=value>", "change t_end, or how checkpoints are kept; may be repeated", collect)
+    .option("--json", "print only summary.json")
+    .action((folder: string, flags: { set?: string[]; json?: boolean }) =>
+      runToEnd(() => resumeWith(folder, setOptions(flags.set ?? []), { warn }), flags.json === true),
+    );
+}

@@ -1,0 +1,187 @@
+import { existsSync, readdirSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { CONFIG_KEYS, MODE_NAMES } from "../../experiments/config/schema.js";
+import { createSimulation, createTomlDict, InputError, stateHash } from "../../experiments/index.js";
+import { scratch } from "../support/files.js";
+import { SMALL } from "../support/models.js";
+
+const { path, file } = scratch();
+const quiet = { warn: () => {} };
+
+test("every parameter is read by some mode, and is fully declared", async () => {
+  const { entries } = createTomlDict();
+  const unread = new Set(entries.keys());
+  for (const config of [...MODE_NAMES.map((mode_name) => ({ mode_name })), { universal_functions: "businger" }]) {
+    for (const name of Object.keys((await createSimulation({ ...SMALL, ...config })).parameters.usedEntries()))
+      unread.delete(name);
+  }
+  expect([...unread]).toEqual([]);
+  for (const entry of entries.values())
+    expect(Object.keys(entry)).toEqual(["value", "type", "units", "description", "tags", "bounds"]);
+});
+
+describe("every key changes something", async () => {
+  const base = { ...SMALL, mode_name: "slabplanet", t_end: "6hours", dt_cpl: "1hours", diagnostics: [] };
+  /** The final state, and the names and sizes of the files other than those that only echo the config. */
+  async function outcome(config, prepare) {
+    const folder = path();
+    try {
+      await prepare?.(folder);
+      const sim = await createSimulation({ ...base, coupler_output_dir: folder, ...config }, quiet);
+      if (config.parameters?.gustiness) sim.modelSims.ocean.state().fresh_water.fill(1);
+      await sim.run();
+      const names = existsSync(folder)
+        ? readdirSync(folder, { recursive: true }).filter((name) => /\.(nc|h5)$/.test(name))
+        : [];
+      return [stateHash(sim), names.sort().map((name) => [name, Math.round(statSync(join(folder, name)).size / 1e5)])];
+    } catch (error) {
+      return error.name;
+    }
+  }
+  const parent = path();
+  await (
+    await createSimulation({ ...base, t_end: "3hours", checkpoint_dt: "1hours", coupler_output_dir: parent })
+  ).run();
+  const overrides = file("sun.toml", "[total_solar_irradiance]\nvalue = 1000");
+  const leaking = { parameters: { gustiness: 1 } };
+  const earlierRun = async (folder) =>
+    (await createSimulation({ ...base, t_end: "3hours", coupler_output_dir: folder })).run();
+
+  /** For each key: a value, and any settings that it needs around it. */
+  const CHANGES = {
+    mode_name: ["amip"],
+    start_date: ["19790701"],
+    calendar: ["360_day"],
+    t_end: ["7hours"],
+    truncation: [22],
+    levels: [6],
+    seed: [2],
+    dt: ["20mins"],
+    dt_cpl: ["30mins"],
+    dt_atmos: ["20mins"],
+    dt_land: ["2hours"],
+    dt_ocean: ["2hours"],
+    dt_seaice: ["2hours", { mode_name: "amip" }],
+    dt_rad: ["1hours"],
+    evolving_ocean: [false],
+    universal_functions: ["businger"],
+    coupler_toml: [overrides],
+    parameters: [{ ocean_albedo: 0.3 }],
+    allow_duplicate_params: [true, { coupler_toml: [overrides, overrides] }],
+    strict_params: [true, { parameters: { sea_ice_albedo: 0.5 } }],
+    energy_check: [false, leaking],
+    conservation_softfail: [true, leaking],
+    coupler_output_dir: [undefined],
+    diagnostics: [[{ short_name: "tas", period: "3hours" }]],
+    output_default_diagnostics: [false, { diagnostics: undefined }],
+    use_coupler_diagnostics: [false, { t_end: "1days" }],
+    checkpoint_dt: ["2hours"],
+    checkpoints_kept: [1],
+    save_cache: [false],
+    restart_dir: [parent],
+    restart_t: ["2hours", { restart_dir: parent }],
+    detect_restart_files: [true, {}, earlierRun],
+  };
+
+  test.each(CONFIG_KEYS)("%s", async (key) => {
+    const [value, around = {}, prepare] = CHANGES[key];
+    const [before, after] = [await outcome(around, prepare), await outcome({ ...around, [key]: value }, prepare)];
+    expect(after).not.toEqual(before);
+    if (key !== "strict_params") expect(after).toBeInstanceOf(Array);
+  });
+});
+
+describe("files as people save them", async () => {
+  const clean =
+    'mode_name = "slabplanet_aqua"\nstart_date = "19790301"\ncalendar = "noleap"\nt_end = "3hours"\ntruncation = 21\nlevels = 5\n';
+  const hashOf = async (contents, name = "run.toml") => {
+    const sim = await createSimulation(file(name, contents));
+    await sim.run();
+    return stateHash(sim);
+  };
+  const expected = await hashOf(clean);
+  const utf16 = (text) => Buffer.from(text, "utf16le");
+  test.each([
+    ["a byte-order mark", `\ufeff${clean}`],
+    ["UTF-16", utf16(`\ufeff${clean}`)],
+    ["big-endian UTF-16", utf16(`\ufeff${clean}`).swap16()],
+    ["UTF-16 with no mark", utf16(clean)],
+    ["CRLF", clean.replaceAll("\n", "\r\n")],
+    ["CR", clean.replaceAll("\n", "\r")],
+    [
+      "capitals and spaces",
+      clean.replace("slabplanet_aqua", " SlabPlanet Aqua ").replace("noleap", "NoLeap").replace("3hours", "3 Hours"),
+    ],
+    ["a fraction of a day", clean.replace("3hours", "0.125days")],
+    ["an ISO date", clean.replace("19790301", "1979-03-01")],
+    ["a bare date", clean.replace('"19790301"', "1979-03-01")],
+    ["a bare number for a date", clean.replace('"19790301"', "19790301")],
+    ["numbers in quotes or with a point", clean.replace("21", '"21"').replace("= 5", "= 5.0")],
+  ])("with %s give the clean file's result", async (_how, contents) => expect(await hashOf(contents)).toBe(expected));
+
+  test("in YAML too", async () => {
+    expect(
+      await hashOf(`${clean.replaceAll(" =", ":").replaceAll('"', "")}dt_ocean: ~\nenergy_check: yes\n`, "run.yml"),
+    ).toBe(expected);
+  });
+});
+
+test.each([
+  ['t_edn = "1days"', /run.toml: unknown key "t_edn"\. Did you mean "t_end"\?/],
+  ['mode_name = "amp"', /run.toml: mode_name: .*Did you mean "amip"/],
+  ["start_date = 1979-02-30", /start_date: "1979-02-30" does not exist in the standard calendar/],
+  ["t_end = 10", /t_end: 10 is not valid.*"10days"/],
+  ['t_end = "0days"', /t_end: .*longer than zero/],
+  ['t_end = "100mins"', /t_end: 100mins is not a whole number of coupling steps of 90mins/],
+  ['t_end = "20000years"', /t_end: .*limit of 10000 years/],
+  ['dt_cpl = "7mins"', /dt_cpl: .*must divide a day/],
+  ['dt_cpl = "40mins"\ndt_atmos = "30mins"', /dt_atmos: 30mins does not divide dt_cpl, 40mins. Use "20mins"/],
+  ['dt_cpl = "40mins"\ndt_ocean = "1hours"', /dt_ocean: 1hours does not fit/],
+  ['dt_cpl = "40mins"\ndt_rad = "1hours"', /dt_rad: 1hours does not fit/],
+  ['dt_land = "1days"', /dt_land: 1days is too long/],
+  ['checkpoint_dt = "1hours"', /checkpoint_dt: 1hours is not a whole number/],
+  ["truncation = 170", /truncation: 170 is not valid. Give a whole number from 21 to 85/],
+  ["levels = 8.5", /levels: 8.5 is not valid/],
+  ['coupler_toml = "absent.toml"', /coupler_toml: .*absent.toml: there is no such file/],
+  ['restart_t = "1days"', /restart_t: .*Set restart_dir/],
+  ["[parameters]\nocean_albedo = 7", /parameter ocean_albedo: 7 is out of bounds. Choose a value from 0 to 1/],
+  ['[parameters]\nocean_albedo = "0,1"', /ocean_albedo: "0,1" is not of type float/],
+  ["[parameters]\nocean_albedo = [0.1, 0.2]", /ocean_albedo: \[0.1,0.2\] is not one finite number/],
+  ["[parameters.ocean_albedo]\nvaleu = 0.1", /has "valeu" but no value. Did you mean "value"/],
+  ['[[diagnostics]]\nshort_name = "tass"', /diagnostics: .*no variable "tass". Did you mean "tas"/],
+  ['[[diagnostics]]\nshortname = "tas"', /diagnostics\[1\]: has no key "shortname". Did you mean "short_name"/],
+  ['[[diagnostics]]\nshort_name = "tas"\nlevels = 5', /other keys go above the first/],
+  ['[[diagnostics]]\nshort_name = ["tas", "tas"]', /asked for twice/],
+  ['[[diagnostics]]\nshort_name = "ta"\npressure_levels = [500]', /not hPa/],
+  ["t_end = \u201c1days\u201d", /run.toml, line 1: .*curly quotes/],
+  ["levels = 5\nlevels = 6", /run.toml, line 2: /],
+  [Buffer.from("levels = 5\n# 20\xb0C", "latin1"), /run.toml, line 2: .*Save the file as UTF-8/],
+])("%s is refused", async (contents, message) => {
+  const attempt = createSimulation(file("run.toml", contents), quiet);
+  await expect(attempt).rejects.toThrow(message);
+  await expect(attempt).rejects.toBeInstanceOf(InputError);
+});
+
+test("keys that are unknown, or that the mode does not read, and unread overrides, are reported", async () => {
+  const warnings = [];
+  const config = {
+    ...SMALL,
+    mode_name: "held_suarez",
+    h_elem: 4,
+    z_elem: 10,
+    dt_ocean: "1hours",
+    parameters: { ocean_albedo: 0.1 },
+  };
+  await createSimulation(config, { ignoreUnknown: true, warn: (message) => warnings.push(message) });
+  expect(warnings).toEqual([
+    "config: ignoring unknown keys: h_elem, z_elem.",
+    "config: dt_ocean has no effect in mode held_suarez.",
+    "config: parameter ocean_albedo is set, but nothing reads it.",
+  ]);
+});
+
+test("the default coupling step gives way to the steps that are given", async () => {
+  expect((await createSimulation({ dt_ocean: "2hours" })).dtCpl).toBe(3600);
+  expect((await createSimulation({ dt_land: "40mins" })).dtCpl).toBe(4800);
+});
