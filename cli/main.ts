@@ -2,7 +2,9 @@
 import { Command, CommanderError } from "commander";
 import { InputError, RunError } from "../src/errors.js";
 import { packageVersion } from "../src/io/package-files.js";
+import { addInspectCommand } from "./inspect.js";
 import { addParamsCommand } from "./params.js";
+import { addRegridCommand } from "./regrid.js";
 import { addResumeCommand } from "./resume.js";
 import { addRunCommand } from "./run.js";
 import { printable } from "./terminal.js";
@@ -11,7 +13,8 @@ const program = new Command("terrella")
   .description("A coupled Earth-system model.")
   .version(packageVersion())
   .exitOverride();
-for (const addCommand of [addRunCommand, addResumeCommand, addParamsCommand]) addCommand(program);
+for (const addCommand of [addRunCommand, addResumeCommand, addParamsCommand, addInspectCommand, addRegridCommand])
+  addCommand(program);
 
 // A reader that stops early, as `head` does, is not a failure.
 for (const stream of [process.stdout, process.stderr]) {

@@ -4,7 +4,7 @@ export type { ModelContext } from "../src/coupler/model-context.js";
 export { SurfaceModel, type SurfaceOptions } from "../src/coupler/surface-model.js";
 export { SurfaceStub } from "../src/coupler/surface-stub.js";
 export type { DiagnosticVariable } from "../src/diagnostics/variable.js";
-export type { Field } from "../src/grids/lat-lon-grid.js";
+export type { Field } from "../src/grids/grid.js";
 export { BucketLand, type BucketLandOptions } from "./land/bucket-land.js";
 export { PrescribedOcean, type PrescribedOceanOptions } from "./ocean/prescribed-ocean.js";
 export { SlabOcean, type SlabOceanOptions } from "./ocean/slab-ocean.js";

@@ -1,12 +1,12 @@
 // Derives land.nc and sea.nc from Debian's libncarg-data and ferret-datasets: install both, then `npm run data`.
 // NOTICE.md says what each variable is and where it comes from.
-import { readFileSync } from "node:fs";
-import { NetCDFReader } from "netcdfjs";
-import { conservativeRegridder } from "../src/grids/conservative-regridder.js";
-import { evenAxis, type Field, LatLonGrid } from "../src/grids/lat-lon-grid.js";
-import { CF_CONVENTIONS, latLonVariables } from "../src/io/cf-grid.js";
+import type { Field, Grid } from "../src/grids/grid.js";
+import { Regridder } from "../src/grids/regridder.js";
 import { loadHdf5 } from "../src/io/hdf5.js";
-import { defineNetcdf, type NetcdfVariable } from "../src/io/netcdf-writer.js";
+import { CF_CONVENTIONS, gridLayout } from "../src/io/netcdf/cf-grid.js";
+import { openNetcdfWith, using } from "../src/io/netcdf/file.js";
+import { findHorizontal, readField } from "../src/io/netcdf/gridded-variable.js";
+import { defineNetcdf, type NetcdfVariable } from "../src/io/netcdf/writer.js";
 import { packageFile } from "../src/io/package-files.js";
 
 const NCAR = "/usr/share/ncarg/data/cdf";
@@ -17,34 +17,17 @@ const MASK = { ocean: 0, land: 1, lake: 2, island: 3, iceShelf: 4 };
 const ICE_MARK_CELSIUS = -1.79;
 const ICE_CONCENTRATION = 0.85;
 
-interface Source {
-  readonly grid: LatLonGrid;
-  /** One field per record. */
-  readonly fields: Field[];
-}
-
-/** Reads a variable on an evenly spaced global grid, without any column that repeats the first. */
-function read(path: string, name: string, latitudeName: string, longitudeName: string): Source {
-  const file = new NetCDFReader(readFileSync(path));
-  const numbers = (variable: string): number[] => file.getDataVariable(variable).flat().map(Number);
-  const [latitudes, longitudes, values] = [numbers(latitudeName), numbers(longitudeName), numbers(name)];
-  if (latitudes[0] > latitudes[1]) throw new Error(`${path}: expected latitudes from south to north`);
-  const columns = Math.round(360 / (longitudes[1] - longitudes[0]));
-  const spacing = 360 / columns;
-  const onSpacing = (degrees: number): number => (Math.round((2 * degrees) / spacing) * spacing) / 2;
-  const grid = new LatLonGrid(
-    evenAxis(onSpacing(latitudes[0]), spacing, latitudes.length, 90),
-    evenAxis(onSpacing(longitudes[0]), spacing, columns),
-  );
-  const recordLength = latitudes.length * longitudes.length;
-  const fields = Array.from({ length: values.length / recordLength }, (_, record) =>
-    grid
-      .newField()
-      .map(
-        (_, cell) => values[record * recordLength + Math.floor(cell / columns) * longitudes.length + (cell % columns)],
-      ),
-  );
-  return { grid, fields };
+/** A variable's grid, and one field for each record. */
+function read(path: string, name: string): { grid: Grid; fields: Field[] } {
+  return using(openNetcdfWith(path, undefined), (file) => {
+    const variable = file.variable(name);
+    const horizontal = findHorizontal(file, variable);
+    const records = variable.shape[horizontal.otherAxes[0]] ?? 1;
+    return {
+      grid: horizontal.grid,
+      fields: Array.from({ length: records }, (_, record) => readField(variable, horizontal, [record])),
+    };
+  });
 }
 
 /** Antarctica, and Greenland's interior. */
@@ -54,13 +37,13 @@ function isIceSheet(latitude: number, longitude: number, height: number): boolea
   return latitude < -60 || (inGreenland && height > 500);
 }
 
-const mask = read(`${NCAR}/landsea.nc`, "LSMASK", "lat", "lon");
-const relief = read(`${FERRET}/etopo20.cdf`, "ROSE", "ETOPO20Y", "ETOPO20X1_1081");
-const sea = read(`${NCAR}/sstdata_netcdf.nc`, "sst", "lat", "lon");
+const mask = read(`${NCAR}/landsea.nc`, "LSMASK");
+const relief = read(`${FERRET}/etopo20.cdf`, "ROSE");
+const sea = read(`${NCAR}/sstdata_netcdf.nc`, "sst");
 
 const { grid } = mask;
 const land = mask.fields[0].map((kind) => Number(kind !== MASK.ocean && kind !== MASK.island));
-const orography = conservativeRegridder(relief.grid, grid)(relief.fields[0].map((metres) => Math.max(0, metres)));
+const orography = new Regridder(relief.grid, grid).apply(relief.fields[0].map((metres) => Math.max(0, metres)));
 const iceSheet = land.map((isLand, cell) => {
   const isIce =
     mask.fields[0][cell] === MASK.iceShelf ||
@@ -70,7 +53,7 @@ const iceSheet = land.map((isLand, cell) => {
 
 const hdf5 = await loadHdf5();
 
-function write(fileName: string, title: string, on: LatLonGrid, variables: NetcdfVariable[], months?: number): void {
+function write(fileName: string, title: string, on: Grid, variables: NetcdfVariable[], months?: number): void {
   hdf5.use(packageFile("data", fileName), "w", (file) =>
     defineNetcdf(file, {
       attributes: {
@@ -78,8 +61,8 @@ function write(fileName: string, title: string, on: LatLonGrid, variables: Netcd
         title,
         comment: "Derived data: NOTICE.md gives the sources, changes and licences.",
       },
-      dimensions: { ...(months && { time: months }), lat: on.rows, lon: on.columns, bnds: 2 },
-      variables: [...latLonVariables(on), ...variables],
+      dimensions: { ...(months && { time: months }), ...gridLayout(on).dimensions },
+      variables: [...gridLayout(on).variables, ...variables],
     }),
   );
 }

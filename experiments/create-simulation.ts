@@ -11,14 +11,16 @@ import { gaussianGrid } from "../src/grids/lat-lon-grid.js";
 import { loadHdf5 } from "../src/io/hdf5.js";
 import { formatParameterToml } from "../src/io/toml.js";
 import { checkOverrideParameterUsage, refuseAdditions } from "../src/parameters/queries.js";
+import { Earth } from "./boundary/earth.js";
 import { diagnosticRequests } from "./config/diagnostic-requests.js";
 import { loadParameters } from "./config/parameters.js";
 import { formatResolvedConfig } from "./config/resolved-config.js";
 import type { RunConfig } from "./config/schema.js";
 import { Config, type ConfigSource, readConfigSource } from "./config/sources.js";
 import { resolveTiming } from "./config/timing.js";
-import { type Earth, loadEarth } from "./earth.js";
-import { buildComponents, type ComponentFactories } from "./modes/build-components.js";
+import { buildComponents } from "./modes/build-components.js";
+import type { ComponentFactories } from "./modes/mode.js";
+import { planInputCopies } from "./output/input-copies.js";
 import { directoryPaths } from "./output/run-folder.js";
 import { RunOutput } from "./output/run-output.js";
 import { findRestart, type Restart, requireCompatible } from "./restart.js";
@@ -66,15 +68,11 @@ export async function buildSimulation(
 
   const grid = gaussianGrid(settings.truncation);
   const context = modelContext(grid, parameters, timing.timeline);
-  let loaded: Earth | undefined;
-  const earth = (): Earth => {
-    loaded ??= loadEarth(hdf5, grid);
-    return loaded;
-  };
+  const earth = new Earth(context, config, hdf5, [0, timing.tEnd], warn);
   const dirPaths = settings.coupler_output_dir === undefined ? undefined : directoryPaths(settings.coupler_output_dir);
   const sim = new CoupledSimulation({
     context,
-    modelSims: buildComponents({ ...context, settings, steps: timing.steps, earth }, options.components),
+    ...buildComponents({ ...context, settings, steps: timing.steps, earth }, config, options.components),
     dtCpl: timing.steps.dt_cpl,
     tEnd: timing.tEnd,
     universalFunctions: settings.universal_functions,
@@ -91,12 +89,14 @@ export async function buildSimulation(
   const requests = diagnosticRequests(config, timing, sim.variables, restart, warn);
   const plans = config.about("diagnostics", () => planDiagnostics(requests, sim.variables, grid));
   const isBranch = restart !== undefined && (restart.how === "branch" || restart.savedConfig.restart_dir !== undefined);
+  const inputCopies = planInputCopies(settings, earth.filesRead);
   const record = {
-    config: formatResolvedConfig(settings, timing, requests, isBranch),
+    config: formatResolvedConfig({ ...settings, ...Object.fromEntries(inputCopies) }, timing, requests, isBranch),
     parameters: formatParameterToml(parameters.usedEntries()),
   };
   const snapshots = new Snapshots(sim);
-  const output = dirPaths && new RunOutput(sim, { paths: dirPaths, hdf5, settings, record, snapshots, createdAt });
+  const output =
+    dirPaths && new RunOutput(sim, { paths: dirPaths, hdf5, settings, record, inputCopies, snapshots, createdAt });
   if (output) {
     if (settings.use_coupler_diagnostics && sim.conservationChecks)
       plans.push(budgetSeries(Object.values(sim.conservationChecks)));

@@ -3,6 +3,20 @@ export { CoupledSimulation, type CoupledSimulationOptions, type RunStatus } from
 export { stateHash } from "../src/coupler/state-hash.js";
 export type { UserVariable } from "../src/diagnostics/catalogue.js";
 export { InputError, RunError } from "../src/errors.js";
+export { SpectralElementGrid } from "../src/grids/cubed-sphere.js";
+export type { Field, Grid } from "../src/grids/grid.js";
+export type { LatLonGrid } from "../src/grids/lat-lon-grid.js";
+export { binaryMask, combineSurfaces, fillGaps } from "../src/grids/masks.js";
+export { namedGrid } from "../src/grids/named-grids.js";
+export { cornerGrid } from "../src/grids/polygon-grid.js";
+export { Regridder, type RegridMethod } from "../src/grids/regridder.js";
+export { readFromHdf5, writeToHdf5 } from "../src/io/field-file.js";
+export { type NetcdfFile, openNetcdf } from "../src/io/netcdf/file.js";
+export { findHorizontal, type Horizontal, readField } from "../src/io/netcdf/gridded-variable.js";
+export { loadGrid, type RegridFileOptions, regridFile } from "../src/io/netcdf/regrid-file.js";
+export { findTimeAxis, type TimeAxis } from "../src/io/netcdf/time-axis.js";
+export type { Variable } from "../src/io/netcdf/variable.js";
+export { loadWeights, saveWeights } from "../src/io/netcdf/weights-file.js";
 export {
   createTomlDict,
   logParameterInformation,
@@ -10,6 +24,7 @@ export {
   type TomlDictOptions,
   writeLogFile,
 } from "../src/io/parameter-files.js";
+export { unitConverter } from "../src/io/units.js";
 export type { ParameterEntry, ParameterTables, ParameterValue } from "../src/parameters/entries.js";
 export type { ParamDict } from "../src/parameters/param-dict.js";
 export {
@@ -25,6 +40,6 @@ export {
 export type { Callback, Schedule } from "../src/time/callbacks.js";
 export type { RunConfig } from "./config/schema.js";
 export { createSimulation, type SimulationOptions } from "./create-simulation.js";
-export type { ComponentContext, ComponentFactories } from "./modes/build-components.js";
+export type { ComponentContext, ComponentFactories } from "./modes/mode.js";
 export type { RunSummary } from "./output/summary.js";
 export { type ResumeChanges, type ResumeOptions, resumeSimulation } from "./resume-simulation.js";

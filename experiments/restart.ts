@@ -31,7 +31,15 @@ export const CHANGEABLE_KEYS: readonly ConfigKey[] = [
 ];
 
 /** What even a branch must share with its parent. */
-const STRUCTURAL_KEYS: readonly ConfigKey[] = ["mode_name", "truncation", "levels", "calendar", "start_date"];
+const STRUCTURAL_KEYS: readonly ConfigKey[] = [
+  "mode_name",
+  "truncation",
+  "levels",
+  "calendar",
+  "start_date",
+  "land_grid",
+  "ocean_grid",
+];
 
 export function restartFrom(how: Restoration, checkpoint: FoundCheckpoint): Restart {
   return { how, checkpoint, savedConfig: parseToml(checkpoint.config, checkpoint.path, "text") };
@@ -70,11 +78,10 @@ export function requireCompatible(
   const { path, t } = checkpoint;
   const current = parseToml(record.config, "config", "text");
   const toBranch = "start a new experiment from it with restart_dir";
-  const compared =
-    how === "branch" ? STRUCTURAL_KEYS : ([...STRUCTURAL_KEYS, ...Object.keys(savedConfig)] as ConfigKey[]);
+  const compared = how === "branch" ? STRUCTURAL_KEYS : (Object.keys({ ...savedConfig, ...current }) as ConfigKey[]);
   for (const key of compared) {
     if (CHANGEABLE_KEYS.includes(key) || isDeepStrictEqual(current[key], savedConfig[key])) continue;
-    const difference = key === "diagnostics" ? "another list" : show(savedConfig[key]);
+    const difference = key === "diagnostics" ? "another list" : (show(savedConfig[key]) ?? "none");
     config.refuse(
       key,
       `${path} was written with ${difference}. ${STRUCTURAL_KEYS.includes(key) ? "Use the same." : `Use the same, or ${toBranch}.`}`,

@@ -1,5 +1,6 @@
 import type { ModelContext } from "../../src/coupler/model-context.js";
-import { type Field, RADIANS_PER_DEGREE } from "../../src/grids/lat-lon-grid.js";
+import type { Field } from "../../src/grids/grid.js";
+import { RADIANS_PER_DEGREE } from "../../src/grids/sphere.js";
 import type { InitialState } from "./initial-state.js";
 
 // The constants that define the published test.

@@ -1,5 +1,5 @@
 import type { ModelContext } from "../../src/coupler/model-context.js";
-import type { Field } from "../../src/grids/lat-lon-grid.js";
+import type { Field } from "../../src/grids/grid.js";
 
 export interface AirSample {
   readonly temperature: number;

@@ -1,9 +1,9 @@
 import { Component, type NamedArrays } from "../../src/coupler/component.js";
 import { AIR_FLUXES, AIR_STATE } from "../../src/coupler/fields.js";
-import type { ModelContext } from "../../src/coupler/model-context.js";
+import type { AtmosphereContext } from "../../src/coupler/model-context.js";
 import { BadValueError } from "../../src/coupler/non-finite.js";
 import type { DiagnosticVariable } from "../../src/diagnostics/variable.js";
-import type { Field } from "../../src/grids/lat-lon-grid.js";
+import type { Field } from "../../src/grids/grid.js";
 import { atmosphereDiagnostics } from "./diagnostics.js";
 import { DynamicalCore } from "./dynamics/dynamical-core.js";
 import { Geometry } from "./dynamics/geometry.js";
@@ -44,7 +44,7 @@ export class SpectralAtmosphere extends Component {
   private readonly variables: DiagnosticVariable[];
 
   constructor(
-    context: ModelContext,
+    context: AtmosphereContext,
     {
       truncation,
       levels,
@@ -159,7 +159,7 @@ export class SpectralAtmosphere extends Component {
     const { geometry, previous } = this.core;
     const { u, v, temperature, vapour, pressure } = previous.grid;
     const { gasConstant, gravity, virtualFactor } = this.context.thermodynamics;
-    const { rows, columns } = this.grid;
+    const { rows, columns } = geometry.grid;
     const lowest = geometry.levels.count - 1;
     const alpha = geometry.levels.alpha[lowest];
     const airTemperature = this.getField("air_temperature");

@@ -3,7 +3,7 @@ import type { ModelContext } from "../../src/coupler/model-context.js";
 import { SurfaceModel } from "../../src/coupler/surface-model.js";
 import { cmipVariable } from "../../src/diagnostics/cmip.js";
 import type { DiagnosticVariable } from "../../src/diagnostics/variable.js";
-import type { Field } from "../../src/grids/lat-lon-grid.js";
+import type { Field } from "../../src/grids/grid.js";
 import { SoilHeat } from "./soil-heat.js";
 
 export interface BucketLandOptions {

@@ -1,6 +1,6 @@
 import type { ModelContext } from "../../src/coupler/model-context.js";
 import { SurfaceModel } from "../../src/coupler/surface-model.js";
-import type { TimeVaryingField } from "../../src/time/monthly-climatology.js";
+import type { TimeVaryingField } from "../../src/time/time-interpolation.js";
 import { seaSurface } from "./sea-surface.js";
 
 export interface PrescribedOceanOptions {

@@ -1,7 +1,7 @@
 import type { NamedArrays } from "../../src/coupler/component.js";
 import type { ModelContext } from "../../src/coupler/model-context.js";
 import { SurfaceModel } from "../../src/coupler/surface-model.js";
-import type { Field } from "../../src/grids/lat-lon-grid.js";
+import type { Field } from "../../src/grids/grid.js";
 import { seaSurface } from "./sea-surface.js";
 
 export interface SlabOceanOptions {

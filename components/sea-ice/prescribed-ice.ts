@@ -1,8 +1,8 @@
 import type { NamedArrays } from "../../src/coupler/component.js";
 import type { ModelContext } from "../../src/coupler/model-context.js";
 import { SurfaceModel } from "../../src/coupler/surface-model.js";
-import type { Field } from "../../src/grids/lat-lon-grid.js";
-import type { TimeVaryingField } from "../../src/time/monthly-climatology.js";
+import type { Field } from "../../src/grids/grid.js";
+import type { TimeVaryingField } from "../../src/time/time-interpolation.js";
 
 export interface PrescribedIceOptions {
   /** The share of each cell that is not land. */

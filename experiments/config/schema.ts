@@ -4,6 +4,8 @@ import { choice, dateText, duration, flag, integer, list, number, table, text } 
 import { isTable, type ParameterTables } from "../../src/parameters/entries.js";
 import { UNIVERSAL_FUNCTION_NAMES } from "../../src/thermodynamics/universal-functions.js";
 import { CALENDAR_NAMES } from "../../src/time/calendar.js";
+import { CALENDAR_ALIASES } from "../../src/time/cf-time.js";
+import { INPUTS, type InputName } from "../boundary/inputs.js";
 
 const COUPLED_MODES = ["amip", "slabplanet", "slabplanet_aqua", "slabplanet_terra"] as const;
 export const MODE_NAMES = [...COUPLED_MODES, "held_suarez", "baroclinic_wave"] as const;
@@ -66,17 +68,31 @@ export const diagnosticSchema = table({
   ),
 });
 
-const calendar = choice(CALENDAR_NAMES, {
-  gregorian: "standard",
-  no_leap: "noleap",
-  "365_day": "noleap",
-  "366_day": "all_leap",
-  "360day": "360_day",
-});
+const calendar = choice(CALENDAR_NAMES, CALENDAR_ALIASES);
 const parameterTables = z.custom<ParameterTables>(isTable, {
   error: "is not a table. Write [parameters], then name = value.",
 });
 const coupled = { modes: COUPLED_MODES };
+
+type InputKeys<Name extends string> = Record<
+  `${Name}_${"file" | "variable" | "units"}`,
+  z.ZodOptional<z.ZodType<string, string>>
+>;
+
+function inputKeys<Name extends InputName>(name: Name, modes: readonly ModeName[]): InputKeys<Name> {
+  return {
+    [`${name}_file`]: optional(
+      text("a path"),
+      `A NetCDF file of ${INPUTS[name].description}, in place of the bundled one.`,
+      { modes, isPath: true },
+    ),
+    [`${name}_variable`]: optional(text("a name"), "Its variable, if that is not plain.", { modes }),
+    [`${name}_units`]: optional(text("units"), "Its units, in place of those in the file.", { modes }),
+  } as InputKeys<Name>;
+}
+
+const WITH_COASTS = ["amip", "slabplanet"] as const;
+const CLIMATOLOGY_HELP = "Whether its records are one year to repeat. By default, as the file says.";
 
 /** Every key of a run: its validation, its type, and its line in the help and the manual. */
 export const runSchema = z.object({
@@ -120,6 +136,29 @@ export const runSchema = z.object({
     "The Monin-Obukhov stability functions.",
     coupled,
   ),
+
+  land_grid: optional(
+    text("a grid's name"),
+    "The land's own grid, such as cs16 or r180x90. By default, the atmosphere's.",
+    { modes: except(COUPLED_MODES, "slabplanet_aqua") },
+  ),
+  ocean_grid: optional(text("a grid's name"), "The ocean's own grid, likewise.", {
+    modes: except(COUPLED_MODES, "slabplanet_terra"),
+  }),
+  ...inputKeys("sst", WITH_COASTS),
+  sst_climatology: optional(flag(), CLIMATOLOGY_HELP, { modes: WITH_COASTS }),
+  ...inputKeys("sic", ["amip"]),
+  sic_climatology: optional(flag(), CLIMATOLOGY_HELP, { modes: ["amip"] }),
+  sic_missing_is_zero: defaulted(flag(), false, "Take its gaps for open water, in place of filling them.", {
+    modes: ["amip"],
+  }),
+  ...inputKeys("land_fraction", WITH_COASTS),
+  land_fraction_threshold: optional(
+    number(0.001, 1),
+    "Make each cell all land if it has this much, and otherwise all sea.",
+    { modes: WITH_COASTS },
+  ),
+  ...inputKeys("orography", [...WITH_COASTS, "slabplanet_terra"]),
 
   coupler_toml: defaulted(list(text("a path"), "a path or a list of paths"), [], "Files of parameter overrides.", {
     isPath: true,

@@ -60,6 +60,8 @@ export class Config {
       if (unknown.length > 0) warn(`${origin}: ignoring unknown keys: ${unknown.join(", ")}.`);
       for (const key of CONFIG_KEYS) {
         const value = values[key];
+        if (value === null && notesOn(runSchema.shape[key]).byDefault !== undefined)
+          warn(`${origin}: ${key} has no value, so its default is used.`);
         if (value === undefined || value === null) continue;
         merged[key] = notesOn(runSchema.shape[key]).isPath ? resolvePaths(value, directory) : value;
         this.origins.set(key, origin);

@@ -1,24 +1,22 @@
 import { PrescribedOcean } from "../../components/ocean/prescribed-ocean.js";
 import { PrescribedIce } from "../../components/sea-ice/prescribed-ice.js";
-import { monthlyClimatology } from "../../src/time/monthly-climatology.js";
 import type { Mode } from "./mode.js";
 import { continents, moistAtmosphere } from "./parts.js";
 
 /** The atmosphere and land, over observed sea surface temperature and ice cover. */
 export const amip: Mode = (context) => {
-  const { timeline, steps } = context;
-  const { landFraction, seaFraction, orography, seaTemperature, iceConcentration } = context.earth();
+  const { earth, grid } = context;
   return {
-    landFraction,
-    atmos: () => moistAtmosphere(context, orography),
-    land: () => continents(context),
-    ocean: () =>
-      new PrescribedOcean(context, { temperature: monthlyClimatology(seaTemperature, timeline), dt: steps.dt_ocean }),
-    ice: () =>
-      new PrescribedIce(context, {
-        seaFraction,
-        concentration: monthlyClimatology(iceConcentration, timeline),
-        dt: steps.dt_seaice,
+    landFraction: earth.landFraction(),
+    atmos: () => moistAtmosphere(context, earth.orography(grid)),
+    land: (own) => continents(own, earth),
+    ocean: (own) =>
+      new PrescribedOcean(own, { temperature: earth.seaTemperature(own.grid, own.seaFraction), dt: own.dt }),
+    ice: (own) =>
+      new PrescribedIce(own, {
+        seaFraction: own.seaFraction,
+        concentration: earth.iceConcentration(own.grid, own.seaFraction),
+        dt: own.dt,
       }),
   };
 };

@@ -1,14 +1,16 @@
-import type { Component } from "../../src/coupler/component.js";
 import type { ModelSims } from "../../src/coupler/exchange.js";
-import type { ModelContext } from "../../src/coupler/model-context.js";
-import type { SurfaceModel } from "../../src/coupler/surface-model.js";
+import { onGrid } from "../../src/coupler/model-context.js";
 import { InputError } from "../../src/errors.js";
-import type { Field } from "../../src/grids/lat-lon-grid.js";
+import { type Field, type Grid, requireGridSize } from "../../src/grids/grid.js";
+import { namedGrid } from "../../src/grids/named-grids.js";
+import { Regridder } from "../../src/grids/regridder.js";
+import { VECTOR_LENGTH } from "../../src/numerics/kernel-memory.js";
 import type { ModeName } from "../config/schema.js";
+import type { Config } from "../config/sources.js";
 import { amip } from "./amip.js";
 import { baroclinicWave } from "./baroclinic-wave.js";
 import { heldSuarez } from "./held-suarez.js";
-import type { Mode, ModeContext } from "./mode.js";
+import type { ComponentFactories, Mode, ModeContext } from "./mode.js";
 import { slabplanet } from "./slabplanet.js";
 import { slabplanetAqua } from "./slabplanet-aqua.js";
 import { slabplanetTerra } from "./slabplanet-terra.js";
@@ -22,31 +24,44 @@ const MODES: Record<ModeName, Mode> = {
   baroclinic_wave: baroclinicWave,
 };
 
-/** What a user's component is built from. */
-export interface ComponentContext extends ModelContext {
-  /** The step that the config gives this component, s. */
-  readonly dt: number;
-  /** The mode's own land fraction. */
-  readonly landFraction: Field;
-}
-
-/** Components to use in place of the mode's own, or beside them. */
-export interface ComponentFactories {
-  readonly atmos?: (context: ComponentContext) => Component;
-  readonly land?: (context: ComponentContext) => SurfaceModel;
-  readonly ocean?: (context: ComponentContext) => SurfaceModel;
-  readonly ice?: (context: ComponentContext) => SurfaceModel;
-}
-
 const STEP_KEYS = { atmos: "dt_atmos", land: "dt_land", ocean: "dt_ocean", ice: "dt_seaice" } as const;
 
-export function buildComponents(context: ModeContext, own: ComponentFactories = {}): ModelSims {
-  const { settings, steps, earth: _earth, ...model } = context;
+const MOST_SURFACE_CELLS = 300_000;
+
+function gridOf(role: string, config: Config): Grid | undefined {
+  const key = role === "land" ? "land_grid" : role === "ocean" ? "ocean_grid" : undefined;
+  const name = key && config.settings[key];
+  if (!key || !name) return undefined;
+  return config.about(key, () => {
+    const grid = namedGrid(name);
+    requireGridSize(grid.size, MOST_SURFACE_CELLS);
+    if (grid.size % VECTOR_LENGTH !== 0)
+      throw new InputError(`${name} has an odd number of cells. Choose a grid with an even number.`);
+    return grid;
+  });
+}
+
+export function buildComponents(
+  context: ModeContext,
+  config: Config,
+  own: ComponentFactories = {},
+): { modelSims: ModelSims; landFraction: Field } {
+  const { settings, steps, earth: _earth, ...shared } = context;
   const roles = Object.keys(STEP_KEYS) as (keyof typeof STEP_KEYS)[];
   const stray = Object.keys(own).find((role) => !Object.hasOwn(STEP_KEYS, role));
   if (stray) throw new InputError(`components: "${stray}" is not a role. Use ${roles.join(", ")}.`);
   const wiring = MODES[settings.mode_name](context);
-  const shared = { ...model, landFraction: wiring.landFraction ?? model.grid.newField() };
-  const built = roles.map((role) => [role, own[role]?.({ ...shared, dt: steps[STEP_KEYS[role]] }) ?? wiring[role]?.()]);
-  return Object.fromEntries(built.filter(([, component]) => component !== undefined));
+  const landFraction = wiring.landFraction ?? shared.grid.newField();
+  const built = roles.flatMap((role) => {
+    const factory = own[role] ?? wiring[role];
+    if (factory === undefined) return [];
+    const grid = gridOf(role, config) ?? shared.grid;
+    const regridder = new Regridder(shared.grid, grid);
+    const fractions = {
+      landFraction: regridder.apply(landFraction),
+      seaFraction: regridder.apply(landFraction.map((land) => 1 - land)),
+    };
+    return [[role, factory({ ...onGrid(shared, grid), ...fractions, dt: steps[STEP_KEYS[role]] })]];
+  });
+  return { modelSims: Object.fromEntries(built), landFraction };
 }

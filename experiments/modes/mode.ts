@@ -1,26 +1,37 @@
 import type { Component } from "../../src/coupler/component.js";
-import type { ModelContext } from "../../src/coupler/model-context.js";
+import type { AtmosphereContext, ModelContext } from "../../src/coupler/model-context.js";
 import type { SurfaceModel } from "../../src/coupler/surface-model.js";
-import type { Field } from "../../src/grids/lat-lon-grid.js";
+import type { Field } from "../../src/grids/grid.js";
+import type { Earth } from "../boundary/earth.js";
 import type { RunSettings } from "../config/schema.js";
 import type { Timing } from "../config/timing.js";
-import type { Earth } from "../earth.js";
 
-export interface ModeContext extends ModelContext {
+export interface ModeContext extends AtmosphereContext {
   readonly settings: RunSettings;
   readonly steps: Timing["steps"];
-  /** Reads the bundled data on first use. */
-  earth(): Earth;
+  readonly earth: Earth;
 }
 
-/** A mode's components. Each is built only if the user has not put one of their own in its place. */
-export interface Wiring {
-  /** Absent when there is no land. */
+/** What a component is built from. Its `grid` is the component's own. */
+export interface ComponentContext extends ModelContext {
+  /** The step that the config gives this component, s. */
+  readonly dt: number;
+  /** The mode's land fraction, and one minus that. */
+  readonly landFraction: Field;
+  readonly seaFraction: Field;
+}
+
+/** Components by role. A user's are used in place of the mode's own, or beside them. */
+export interface ComponentFactories {
+  readonly atmos?: (context: ComponentContext) => Component;
+  readonly land?: (context: ComponentContext) => SurfaceModel;
+  readonly ocean?: (context: ComponentContext) => SurfaceModel;
+  readonly ice?: (context: ComponentContext) => SurfaceModel;
+}
+
+export interface Wiring extends ComponentFactories {
+  /** On the atmosphere's grid. Absent when there is no land. */
   readonly landFraction?: Field;
-  readonly atmos: () => Component;
-  readonly land?: () => SurfaceModel;
-  readonly ocean?: () => SurfaceModel;
-  readonly ice?: () => SurfaceModel;
 }
 
 export type Mode = (context: ModeContext) => Wiring;

@@ -14,8 +14,11 @@ import { BucketLand, type BucketLandOptions } from "../../components/land/bucket
 import { PrescribedOcean } from "../../components/ocean/prescribed-ocean.js";
 import { SlabOcean } from "../../components/ocean/slab-ocean.js";
 import type { SurfaceModel } from "../../src/coupler/surface-model.js";
-import type { Field } from "../../src/grids/lat-lon-grid.js";
-import type { ModeContext } from "./mode.js";
+import type { Field } from "../../src/grids/grid.js";
+import type { TimeVaryingField } from "../../src/time/time-interpolation.js";
+import type { Earth } from "../boundary/earth.js";
+import type { RunSettings } from "../config/schema.js";
+import type { ComponentContext, ModeContext } from "./mode.js";
 
 export function atmosphere(
   context: ModeContext,
@@ -51,20 +54,29 @@ export function moistAtmosphere(context: ModeContext, orography?: Field): Spectr
 }
 
 /** Land on the Earth's terrain, starting at the temperature of the air above it. */
-export function bucketLand(context: ModeContext, options: Omit<BucketLandOptions, "temperature" | "dt">): BucketLand {
+export function bucketLand(
+  context: ComponentContext,
+  earth: Earth,
+  options: Pick<BucketLandOptions, "iceSheetFraction" | "drains">,
+): BucketLand {
   const { lapseRate } = context.parameters.numbers({ standard_lapse_rate: "lapseRate" }, "initial state");
-  const { orography } = context.earth();
+  const orography = earth.orography(context.grid);
   const temperature = zonalTemperature(context).map((kelvin, cell) => kelvin - lapseRate * orography[cell]);
-  return new BucketLand(context, { ...options, temperature, dt: context.steps.dt_land });
+  return new BucketLand(context, { ...options, areaFraction: context.landFraction, temperature, dt: context.dt });
 }
 
-export function continents(context: ModeContext): BucketLand {
-  const { landFraction, iceSheetFraction } = context.earth();
-  return bucketLand(context, { areaFraction: landFraction, iceSheetFraction, drains: true });
+export function continents(context: ComponentContext, earth: Earth): BucketLand {
+  return bucketLand(context, earth, { iceSheetFraction: earth.iceSheetFraction(context.grid), drains: true });
 }
 
-export function slabOcean(context: ModeContext, seaFraction: Field, temperature: Field): SurfaceModel {
-  const dt = context.steps.dt_ocean;
-  if (context.settings.evolving_ocean) return new SlabOcean(context, { seaFraction, temperature, dt });
+export function slabOcean(context: ComponentContext, settings: RunSettings, temperature: Field): SurfaceModel {
+  const { seaFraction, dt } = context;
+  if (settings.evolving_ocean) return new SlabOcean(context, { seaFraction, temperature, dt });
   return new PrescribedOcean(context, { temperature: (_t, field) => field.set(temperature), dt });
+}
+
+export function atStart({ grid }: ComponentContext, varying: TimeVaryingField): Field {
+  const field = grid.newField();
+  varying(0, field);
+  return field;
 }

@@ -5,5 +5,5 @@ import { moistAtmosphere, slabOcean } from "./parts.js";
 /** A slab ocean everywhere. */
 export const slabplanetAqua: Mode = (context) => ({
   atmos: () => moistAtmosphere(context),
-  ocean: () => slabOcean(context, context.grid.newField(1), zonalTemperature(context)),
+  ocean: (own) => slabOcean(own, context.settings, zonalTemperature(own)),
 });

@@ -2,12 +2,8 @@ import type { Mode } from "./mode.js";
 import { bucketLand, moistAtmosphere } from "./parts.js";
 
 /** Land everywhere: the Earth's terrain, with plains at sea level in place of the oceans. */
-export const slabplanetTerra: Mode = (context) => {
-  const { grid } = context;
-  const landFraction = grid.newField(1);
-  return {
-    landFraction,
-    atmos: () => moistAtmosphere(context, context.earth().orography),
-    land: () => bucketLand(context, { areaFraction: landFraction, iceSheetFraction: grid.newField(), drains: false }),
-  };
-};
+export const slabplanetTerra: Mode = (context) => ({
+  landFraction: context.grid.newField(1),
+  atmos: () => moistAtmosphere(context, context.earth.orography(context.grid)),
+  land: (own) => bucketLand(own, context.earth, { iceSheetFraction: own.grid.newField(), drains: false }),
+});

@@ -5,17 +5,18 @@ import type { Snapshots } from "../../src/coupler/snapshot.js";
 import type { StreamLayout } from "../../src/diagnostics/stream.js";
 import { messageOf } from "../../src/errors.js";
 import { replaceTextFile, writeFailure } from "../../src/io/atomic-file.js";
-import { cfLayout } from "../../src/io/cf-stream-layout.js";
 import { writeCheckpoint } from "../../src/io/checkpoint-file.js";
 import { FolderLock } from "../../src/io/folder-lock.js";
 import type { Hdf5 } from "../../src/io/hdf5.js";
-import { JournalledNetcdf } from "../../src/io/journalled-netcdf.js";
+import { cfLayout } from "../../src/io/netcdf/cf-stream-layout.js";
+import { JournalledNetcdf } from "../../src/io/netcdf/journalled-netcdf.js";
 import { packageVersion } from "../../src/io/package-files.js";
 import { formatDuration } from "../../src/time/duration.js";
 import { PARAMETER_LOG } from "../config/resolved-config.js";
 import type { RunSettings } from "../config/schema.js";
 import { describeComponents, type Restart } from "../restart.js";
 import { checkpointPath, listCheckpoints, ORIGIN_FILE, pruneCheckpoints } from "./checkpoints.js";
+import { copyInputs, type InputFileKey } from "./input-copies.js";
 import { CONFIG_FILE, clearFolder, createFolder, removePartialFiles, SUMMARY_FILE } from "./run-folder.js";
 import { type RunSummary, summarise } from "./summary.js";
 
@@ -30,6 +31,7 @@ export interface OutputOptions {
   readonly hdf5: Hdf5;
   readonly settings: RunSettings;
   readonly record: RunRecord;
+  readonly inputCopies: ReadonlyMap<InputFileKey, string>;
   readonly snapshots: Snapshots;
   /** When the simulation began to be built, on the clock of `performance.now`. */
   readonly createdAt: number;
@@ -99,6 +101,7 @@ export class RunOutput {
   private startAfresh(parent: Restart | undefined, force: boolean): void {
     const { paths, hdf5 } = this.options;
     clearFolder(paths, force);
+    copyInputs(paths.root, this.options.settings, this.options.inputCopies, false);
     try {
       mkdirSync(paths.checkpoints, { recursive: true });
     } catch (error) {
@@ -112,6 +115,7 @@ export class RunOutput {
   /** Cuts the output back to the checkpoint. Any later checkpoint was found damaged, and is set aside. */
   private takeUp(): void {
     const { t, diagnosticsHandler } = this.sim;
+    copyInputs(this.options.paths.root, this.options.settings, this.options.inputCopies, true);
     const records = diagnosticsHandler?.diagnostics.map((diagnostic) => diagnostic.records) ?? [];
     const cuts = this.streams.map((stream, index) => stream.reopen(records[index]));
     for (const cut of cuts) cut();

@@ -1,6 +1,6 @@
 import type { DiagnosticVariable } from "../diagnostics/variable.js";
 import { InputError, type Warn, warnOnConsole } from "../errors.js";
-import type { Field, LatLonGrid } from "../grids/lat-lon-grid.js";
+import type { Field, Grid } from "../grids/grid.js";
 import { didYouMean } from "../suggest.js";
 import type { FieldDefinition, FieldName } from "./fields.js";
 import type { ModelContext } from "./model-context.js";
@@ -35,7 +35,7 @@ export interface Ledger {
 /** One model in a coupled simulation. A subclass overrides `advance`, `state`, `energy` and `water`. */
 export abstract class Component {
   readonly name: string;
-  readonly grid: LatLonGrid;
+  readonly grid: Grid;
   readonly dt: number | undefined;
   readonly provides: readonly FieldName[];
   readonly takes: readonly FieldName[];
@@ -49,7 +49,7 @@ export abstract class Component {
   private readonly silenced: Set<FieldName>;
 
   constructor(
-    protected readonly context: ModelContext,
+    readonly context: ModelContext,
     { name, dt, provides = {}, takes = [], ignores = [], adds = {} }: ComponentOptions,
   ) {
     const { grid, memory } = context;

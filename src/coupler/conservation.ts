@@ -100,7 +100,7 @@ export class ConservationCheck {
     let total = this.quantity === "water" && rivers ? math.mean(rivers.held) : 0;
     for (const { model, averager } of tiles) {
       if (averager === undefined || model[this.quantity]() === undefined) continue;
-      for (const [name, gain] of this.gains) total += gain * math.mean(averager.sums[name]);
+      for (const [name, gain] of this.gains) total += gain * model.context.math.mean(averager.sums[name]);
     }
     return total;
   }
@@ -133,7 +133,8 @@ export class ConservationCheck {
       const slot = CROSSED + ROLES.indexOf(role);
       const isPrescribed = model[this.quantity]() === undefined;
       if (isPrescribed)
-        for (const [name, gain] of this.gains) this.totals[slot] -= dt * gain * math.mean(fluxes[name], fraction);
+        for (const [name, gain] of this.gains)
+          this.totals[slot] -= dt * gain * model.context.math.mean(fluxes[name], fraction);
 
       if (this.quantity !== "water" || model.time !== t) continue;
       const span = Math.max(dt, model.dt ?? dt);
@@ -141,7 +142,9 @@ export class ConservationCheck {
       if (role === "land" && model.hasField("runoff")) {
         // Runoff enters from prescribed land, and leaves when there is no ocean to take it.
         this.totals[slot] +=
-          span * (Number(isPrescribed) - Number(rivers === undefined)) * math.mean(model.getField("runoff"), fraction);
+          span *
+          (Number(isPrescribed) - Number(rivers === undefined)) *
+          model.context.math.mean(model.getField("runoff"), fraction);
       }
     }
   }

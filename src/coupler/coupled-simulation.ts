@@ -1,6 +1,7 @@
 import { type CatalogueEntry, diagnosticCatalogue, findVariable, type UserVariable } from "../diagnostics/catalogue.js";
 import type { DiagnosticsHandler } from "../diagnostics/handler.js";
 import { InputError, RunError, type Warn, warnOnConsole } from "../errors.js";
+import type { Field } from "../grids/grid.js";
 import type { LatLonGrid } from "../grids/lat-lon-grid.js";
 import type { ParamDict } from "../parameters/param-dict.js";
 import type { Thermodynamics } from "../thermodynamics/moist-air.js";
@@ -12,7 +13,7 @@ import type { Component } from "./component.js";
 import { ConservationCheck, type Quantity } from "./conservation.js";
 import { Exchange, type ModelSims } from "./exchange.js";
 import type { ExchangeFields } from "./exchange-fields.js";
-import type { ModelContext } from "./model-context.js";
+import type { AtmosphereContext } from "./model-context.js";
 import { BadValueError } from "./non-finite.js";
 import { fluxSettings } from "./surface-fluxes.js";
 
@@ -22,12 +23,14 @@ export type DirectoryPaths = Readonly<Record<DirectoryName, string>>;
 export type RunStatus = "completed" | "interrupted" | "failed";
 
 export interface CoupledSimulationOptions {
-  readonly context: ModelContext;
+  readonly context: AtmosphereContext;
   readonly modelSims: ModelSims;
   /** Seconds. */
   readonly dtCpl: number;
   /** Seconds since the start date. */
   readonly tEnd: number;
+  /** On the exchange grid. Needed only if the land has a grid of its own. */
+  readonly landFraction?: Field;
   readonly universalFunctions?: UniversalFunctionName;
   /** Whether to check energy and water after every step. On by default. */
   readonly checkConservation?: boolean;
@@ -95,8 +98,12 @@ export class CoupledSimulation {
     for (const model of Object.values(this.modelSims)) this.admit(model);
 
     const functions = options.universalFunctions ?? "gryanik";
-    this.exchange = new Exchange(context, this.modelSims, dtCpl, () =>
-      fluxSettings(context, functions, dtCpl, modelSims.atmos.dt ?? dtCpl),
+    this.exchange = new Exchange(
+      context,
+      this.modelSims,
+      dtCpl,
+      () => fluxSettings(context, functions, dtCpl, modelSims.atmos.dt ?? dtCpl),
+      options.landFraction ?? this.grid.newField(),
     );
     this.fields = this.exchange.fields;
     this.exchange.start();
@@ -123,8 +130,8 @@ export class CoupledSimulation {
 
   /** A copy of the present values of anything that a diagnostic can name. Model levels come top first, as [level][cell]. */
   readVariable(name: string): Float64Array {
-    const { variable } = findVariable(this.variables, name);
-    return variable.read(new Float64Array(this.grid.size * (variable.levels?.full.length ?? 1))).slice();
+    const { variable, grid = this.grid } = findVariable(this.variables, name);
+    return variable.read(new Float64Array(grid.size * (variable.levels?.full.length ?? 1))).slice();
   }
 
   /** Callbacks run at the end of a step, in the order in which they were added. */
@@ -191,8 +198,11 @@ export class CoupledSimulation {
       const remedy = `Choose one that divides it${mayBeSlower ? " or is a multiple of it" : ""}.`;
       throw new InputError(`${model.name} has a step of ${dt} s, and the coupling step is ${this.dtCpl} s. ${remedy}`);
     }
-    if (model.grid.size !== this.grid.size)
-      throw new InputError(`${model.name} is on another grid. Build it on context.grid.`);
+    if (model.grid !== this.grid && model !== this.modelSims.land && model !== this.modelSims.ocean) {
+      throw new InputError(
+        `${model.name} is on another grid, which only land and ocean can be. Build it on the context that it is given.`,
+      );
+    }
     model.warn = this.warn;
   }
 

@@ -1,5 +1,5 @@
 import { InputError } from "../errors.js";
-import type { Field } from "../grids/lat-lon-grid.js";
+import type { Field } from "../grids/grid.js";
 import { didYouMean } from "../suggest.js";
 import type { Component } from "./component.js";
 import {

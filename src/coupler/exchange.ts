@@ -1,5 +1,5 @@
 import { InputError } from "../errors.js";
-import type { Field, LatLonGrid } from "../grids/lat-lon-grid.js";
+import type { Field, Grid } from "../grids/grid.js";
 import { radiativeTemperature, type TileArrays } from "../kernels/surface/fluxes.js";
 import { updateAreaFractions } from "./area-fractions.js";
 import type { Component, NamedArrays } from "./component.js";
@@ -45,11 +45,11 @@ export class Exchange {
   readonly fields: ExchangeFields;
   readonly tiles: readonly SurfaceTile[];
   readonly rivers: Rivers | undefined;
-  readonly grid: LatLonGrid;
+  readonly grid: Grid;
   private readonly atmos: Component;
   private readonly added: ExchangeFieldName[];
   /** Fields that components take beyond those that the coupler hands to every one of their kind. */
-  private readonly subscriptions: { component: Component; name: ExchangeFieldName }[];
+  private readonly subscriptions: { component: Component; tile?: SurfaceTile; name: ExchangeFieldName }[];
   private readonly toRadiativeTemperature: typeof radiativeTemperature;
 
   /** `fluxSettings` is called only if there is a surface. */
@@ -58,6 +58,7 @@ export class Exchange {
     sims: ModelSims,
     private readonly dt: number,
     fluxSettings: () => FluxSettings,
+    private readonly landFraction: Field,
   ) {
     this.toRadiativeTemperature = context.memory.compiled(radiativeTemperature);
     const components: Component[] = Object.values(sims);
@@ -75,15 +76,19 @@ export class Exchange {
           (name) =>
             this.definitions.has(name) && !COMBINED_FIELDS.includes(name) && !Object.hasOwn(component.adds, name),
         )
-        .map((name) => ({ component, name: name as ExchangeFieldName })),
+        .map((name) => ({
+          component,
+          tile: this.tiles.find(({ model }) => model === component),
+          name: name as ExchangeFieldName,
+        })),
     );
     const missing = this.tiles.length > 0 && [...AIR_STATE, ...AIR_FLUXES].find((name) => !this.atmos.hasField(name));
     if (missing)
       throw new InputError(`${this.atmos.name} does not provide "${missing}", which the surfaces need. Add it.`);
 
-    updateAreaFractions(this.tiles, context.math);
+    updateAreaFractions(this.tiles, context, landFraction);
     const hasRivers = sims.land?.hasField("runoff") && sims.ocean !== undefined;
-    this.rivers = hasRivers ? new Rivers(context, this.tiles[0].fraction) : undefined;
+    this.rivers = hasRivers ? new Rivers(context, this.tiles[0].exchangeFraction) : undefined;
   }
 
   /** Fills the fields before the first step. */
@@ -107,7 +112,7 @@ export class Exchange {
   /** Brings the area fractions, the state of the air and the added fields up to date. */
   shareStates(): void {
     const { atmos, fields, tiles } = this;
-    updateAreaFractions(tiles, this.context.math);
+    updateAreaFractions(tiles, this.context, this.landFraction);
     if (tiles.length > 0) for (const name of AIR_STATE) this.importFromAtmosphere(name);
     if (atmos.hasField("air_response_mass"))
       this.context.math.copy(fields.air_response_mass, atmos.getField("air_response_mass"));
@@ -115,14 +120,21 @@ export class Exchange {
       if (Object.hasOwn(atmos.adds, name)) this.importFromAtmosphere(name);
       else this.combine(name, ({ model }) => (Object.hasOwn(model.adds, name) ? model.getField(name) : undefined));
     }
-    for (const { component, name } of this.subscriptions) component.updateField(name, fields[name]);
+    for (const { component, tile, name } of this.subscriptions) {
+      if (tile) tile.send(name, fields[name]);
+      else component.updateField(name, fields[name]);
+    }
   }
 
   /** Computes each surface's own turbulent fluxes, and hands their area-weighted sum to the atmosphere. */
   sendFluxesToAtmosphere(t: number): void {
     const { fields, tiles } = this;
     if (tiles.length === 0) return;
-    for (const tile of tiles) tile.computeTurbulentFluxes(t);
+    for (const tile of tiles) {
+      tile.computeTurbulentFluxes(t);
+      // Regridding would take a NaN for a gap and leave it out.
+      if (tile.link) this.requireFiniteProperties(tile);
+    }
     this.combineRadiativeProperties();
     for (const [name, source] of SUMS_OVER_TILES) this.combine(name, ({ arrays }) => arrays[source]);
     for (const name of ATMOSPHERE_INPUTS) {
@@ -139,7 +151,8 @@ export class Exchange {
   }
 
   /** Hands a surface its fluxes and steps it to `t`. A slower surface collects them until its own step is due. */
-  stepSurface({ role, model, fluxes, fraction, averager }: SurfaceTile, t: number): void {
+  stepSurface(tile: SurfaceTile, t: number): void {
+    const { role, model, fluxes, fraction, averager } = tile;
     const { rivers, fields } = this;
     const span = averager === undefined ? this.dt : (model.dt ?? this.dt);
     averager?.add(fluxes, fraction, this.dt);
@@ -150,14 +163,14 @@ export class Exchange {
     averager?.clear();
     if (role === "ocean" && rivers) {
       rivers.discharge(fields.river_inflow, span);
-      model.updateField("river_inflow", fields.river_inflow);
+      tile.send("river_inflow", fields.river_inflow);
     }
     model.step(t);
     model.time = t;
     if (averager && role === "land") model.updateField("area_fraction", fraction);
     for (const [name, values] of Object.entries(model.state()))
-      requireFinite(this.context, model.name, name, values, fraction);
-    if (role === "land") rivers?.collect(model.getField("runoff"), fraction, span);
+      requireFinite(model.context, model.name, name, values, fraction);
+    if (role === "land") rivers?.collect(tile.onExchangeGrid(model.getField("runoff")), tile.exchangeFraction, span);
   }
 
   state(): NamedArrays {
@@ -184,7 +197,7 @@ export class Exchange {
     math.fill(this.fields[name], 0);
     for (const tile of this.tiles) {
       const field = pick(tile);
-      if (field !== undefined) math.addWeighted(this.fields[name], tile.fraction, field);
+      if (field !== undefined) math.addWeighted(this.fields[name], tile.exchangeFraction, tile.onExchangeGrid(field));
     }
   }
 
@@ -207,12 +220,13 @@ export class Exchange {
     try {
       requireFinite(this.context, "the combined surface", name, combined);
     } catch (error) {
-      for (const { model, fraction, properties } of this.tiles) {
-        const finiteOnes = SURFACE_PROPERTIES.filter((property) => property !== "surface_heat_capacity");
-        for (const property of finiteOnes)
-          requireFinite(this.context, model.name, property, properties[property], fraction);
-      }
+      for (const tile of this.tiles) this.requireFiniteProperties(tile);
       throw error;
     }
+  }
+
+  private requireFiniteProperties({ model, fraction, properties }: SurfaceTile): void {
+    for (const name of SURFACE_PROPERTIES)
+      if (name !== "surface_heat_capacity") requireFinite(model.context, model.name, name, properties[name], fraction);
   }
 }

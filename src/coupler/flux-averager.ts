@@ -1,4 +1,4 @@
-import type { Field, LatLonGrid } from "../grids/lat-lon-grid.js";
+import type { Field, Grid } from "../grids/grid.js";
 import type { NamedArrays } from "./component.js";
 import { SURFACE_FLUXES, type SurfaceFluxName } from "./fields.js";
 
@@ -14,7 +14,7 @@ export class FluxAverager {
   /** Scratch for `meanFlux` and `meanFraction`. */
   private readonly mean: Field;
 
-  constructor(grid: LatLonGrid) {
+  constructor(grid: Grid) {
     this.sums = Object.fromEntries(SURFACE_FLUXES.map((name) => [name, grid.newField()])) as Record<
       SurfaceFluxName,
       Field

@@ -1,3 +1,4 @@
+import type { Grid } from "../grids/grid.js";
 import type { LatLonGrid } from "../grids/lat-lon-grid.js";
 import { ArrayMath } from "../numerics/array-math.js";
 import { KernelMemory } from "../numerics/kernel-memory.js";
@@ -7,7 +8,7 @@ import type { Timeline } from "../time/timeline.js";
 
 /** What every component of one simulation shares. */
 export interface ModelContext {
-  readonly grid: LatLonGrid;
+  readonly grid: Grid;
   readonly parameters: ParamDict;
   readonly thermodynamics: Thermodynamics;
   readonly timeline: Timeline;
@@ -17,7 +18,17 @@ export interface ModelContext {
   readonly math: ArrayMath;
 }
 
-export function modelContext(grid: LatLonGrid, parameters: ParamDict, timeline: Timeline): ModelContext {
+/** The atmosphere's grid is also the exchange grid. */
+export interface AtmosphereContext extends ModelContext {
+  readonly grid: LatLonGrid;
+}
+
+/** The same simulation, for a component with a grid of its own. */
+export function onGrid(context: ModelContext, grid: Grid): ModelContext {
+  return grid === context.grid ? context : { ...context, grid, math: new ArrayMath(context.memory, grid) };
+}
+
+export function modelContext(grid: LatLonGrid, parameters: ParamDict, timeline: Timeline): AtmosphereContext {
   const memory = new KernelMemory();
   return {
     grid,

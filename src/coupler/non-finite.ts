@@ -1,5 +1,5 @@
 import { RunError } from "../errors.js";
-import type { Field } from "../grids/lat-lon-grid.js";
+import type { Field } from "../grids/grid.js";
 import type { ModelContext } from "./model-context.js";
 
 /** A value that no run can go on from. The coupler adds the date. */

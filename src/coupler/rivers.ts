@@ -1,5 +1,5 @@
-import type { Field } from "../grids/lat-lon-grid.js";
-import { nearestChosenCell } from "../grids/nearest-cell.js";
+import type { Field } from "../grids/grid.js";
+import { nearestChosenCell } from "../grids/masks.js";
 import type { ModelContext } from "./model-context.js";
 
 /** Carries runoff at once to the nearest cell that is mostly sea, and holds it there until the ocean steps. */

@@ -1,4 +1,4 @@
-import type { Field } from "../grids/lat-lon-grid.js";
+import type { Field } from "../grids/grid.js";
 import { saturateSurface } from "../kernels/air.js";
 import type { Thermodynamics } from "../thermodynamics/moist-air.js";
 import { Component, type ComponentOptions } from "./component.js";

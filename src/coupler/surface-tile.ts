@@ -1,9 +1,10 @@
-import type { Field } from "../grids/lat-lon-grid.js";
+import type { Field } from "../grids/grid.js";
 import { radiativeFluxes, type TileArrays, turbulentFluxes } from "../kernels/surface/fluxes.js";
 import type { NamedArrays } from "./component.js";
 import type { ExchangeFields } from "./exchange-fields.js";
-import type { SurfaceFluxName } from "./fields.js";
+import { AIR_STATE, type FieldName, type SurfaceFluxName } from "./fields.js";
 import { FluxAverager } from "./flux-averager.js";
+import { GridLink } from "./grid-link.js";
 import type { ModelContext } from "./model-context.js";
 import type { FluxSettings } from "./surface-fluxes.js";
 import type { SurfaceModel } from "./surface-model.js";
@@ -41,29 +42,52 @@ const TILE_ARRAYS = [
   "v10m",
 ] as const;
 
-/** The coupler's side of one surface: its share of each cell, and its own fluxes in the current step. */
+const AIR_INPUTS = [
+  ...AIR_STATE,
+  "air_response_mass",
+  "shortwave_down",
+  "longwave_down",
+  "liquid_precipitation",
+  "snow_precipitation",
+] as const;
+type AirInput = (typeof AIR_INPUTS)[number];
+
+/** The coupler's side of one surface: its share of each cell, and its own fluxes, which are computed on its own grid. */
 export class SurfaceTile {
   readonly arrays: TileArrays;
+  /** On the model's grid, and on the exchange grid. */
   readonly fraction: Field;
+  readonly exchangeFraction: Field;
+  /** Only for a model with a grid of its own. */
+  readonly link: GridLink | undefined;
   /** The model's fields as they were when the fluxes were computed. */
   readonly properties: Record<SurfaceProperty, Field>;
   /** What the model is handed. */
   readonly fluxes: Record<SurfaceFluxName, Field>;
   /** Only for a model whose step is longer than the coupler's. */
   readonly averager: FluxAverager | undefined;
+  private readonly above: Readonly<Record<AirInput, Field>>;
+  private readonly scratch: Record<"own" | "exchange", Field>;
   private readonly turbulentKernel: (first: number, end: number) => void;
   private readonly radiativeKernel: (first: number, end: number) => void;
 
   constructor(
-    private readonly context: ModelContext,
+    exchange: ModelContext,
     readonly role: SurfaceRole,
     readonly model: SurfaceModel,
-    fields: ExchangeFields,
+    private readonly fields: ExchangeFields,
     settings: FluxSettings,
   ) {
-    const { grid, memory } = context;
+    const { grid, memory } = model.context;
+    this.link = grid === exchange.grid ? undefined : new GridLink(exchange.grid, grid);
+    this.above = this.link ? memory.allocateEach(AIR_INPUTS, grid.size) : fields;
+    this.scratch = {
+      own: memory.allocate(this.link ? grid.size : 0),
+      exchange: memory.allocate(this.link ? exchange.grid.size : 0),
+    };
     this.arrays = memory.allocateEach(TILE_ARRAYS, grid.size);
     this.fraction = this.arrays.fraction;
+    this.exchangeFraction = this.link ? memory.allocate(exchange.grid.size) : this.fraction;
     this.properties = memory.allocateEach(SURFACE_PROPERTIES, grid.size);
     // A surface that gives no heat capacity is taken not to respond within a step.
     this.properties.surface_heat_capacity.fill(Number.POSITIVE_INFINITY);
@@ -71,29 +95,50 @@ export class SurfaceTile {
       radiative_energy_flux_sfc: this.arrays.netRadiation,
       turbulent_energy_flux: this.arrays.turbulentEnergy,
       turbulent_moisture_flux: this.arrays.evaporation,
-      liquid_precipitation: fields.liquid_precipitation,
-      snow_precipitation: fields.snow_precipitation,
+      liquid_precipitation: this.above.liquid_precipitation,
+      snow_precipitation: this.above.snow_precipitation,
     };
     this.averager = (model.dt ?? settings.dt) > settings.dt ? new FluxAverager(grid) : undefined;
-    const struct = { ...settings, above: fields, surface: this.properties, tile: this.arrays };
+    const struct = { ...settings, above: this.above, surface: this.properties, tile: this.arrays };
     this.turbulentKernel = memory.bind(turbulentFluxes, struct);
     this.radiativeKernel = memory.bind(radiativeFluxes, struct);
+  }
+
+  /** Hands the model a field from the exchange grid. */
+  send(name: FieldName, field: Field): void {
+    const { link, scratch } = this;
+    const isPerCell = name === "area_fraction" || name === "river_inflow";
+    const own =
+      link === undefined
+        ? field
+        : isPerCell
+          ? link.spread(field, scratch.own)
+          : link.toSurface(field, this.exchangeFraction, scratch.own);
+    if (link && name === "area_fraction") this.fraction.set(own);
+    this.model.updateField(name, own);
+  }
+
+  /** One of the surface's fields on the exchange grid. It is valid until the next call. */
+  onExchangeGrid(field: Field): Field {
+    return this.link?.toExchange(field, this.scratch.exchange) ?? field;
   }
 
   readProperties(): void {
     const { model, properties } = this;
     for (const name of SURFACE_PROPERTIES)
-      if (model.hasField(name)) this.context.math.copy(properties[name], model.getField(name));
+      if (model.hasField(name)) model.context.math.copy(properties[name], model.getField(name));
   }
 
   /** For the coupling step that starts at time `t`. */
   computeTurbulentFluxes(t: number): void {
     this.readProperties();
+    this.fetchAir(AIR_INPUTS);
     this.averager?.computeHeatOwed(this.arrays.heatOwed, this.properties.ground_heat_flux, t - this.model.time);
     this.turbulentKernel(0, this.fraction.length);
   }
 
   computeRadiativeFlux(): void {
+    this.fetchAir(AIR_INPUTS.slice(-4));
     this.radiativeKernel(0, this.fraction.length);
   }
 
@@ -107,5 +152,10 @@ export class SurfaceTile {
       momentum_flux_v: momentumV,
       ...this.averager?.state(),
     };
+  }
+
+  private fetchAir(names: readonly AirInput[]): void {
+    if (this.link)
+      for (const name of names) this.link.toSurface(this.fields[name], this.exchangeFraction, this.above[name]);
   }
 }

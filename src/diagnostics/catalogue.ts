@@ -2,7 +2,7 @@ import type { Component } from "../coupler/component.js";
 import type { CoupledSimulation } from "../coupler/coupled-simulation.js";
 import { FIELD_DEFINITIONS, type FieldDefinition, type FieldName, type StandardFieldName } from "../coupler/fields.js";
 import { InputError } from "../errors.js";
-import type { Field } from "../grids/lat-lon-grid.js";
+import type { Field, Grid } from "../grids/grid.js";
 import { didYouMean } from "../suggest.js";
 import { type CmipName, cmipVariable } from "./cmip.js";
 import type { DiagnosticVariable } from "./variable.js";
@@ -12,6 +12,8 @@ export type OutputFolder = "atmos" | "land" | "ocean" | "ice" | "coupler";
 export interface CatalogueEntry {
   readonly variable: DiagnosticVariable;
   readonly folder: OutputFolder;
+  /** Only if it may differ from the exchange grid. */
+  readonly grid?: Grid;
   /** The variable is missing where this is zero. */
   readonly presence?: Field;
 }
@@ -72,14 +74,19 @@ function surfaceEntries({ fields, exchange, modelSims, thermoParams }: CoupledSi
   ];
   const entries: CatalogueEntry[] = variables.map((variable) => ({ variable, folder: "atmos" }));
   const fractionOf = (role: string): Field =>
-    exchange.tiles.find((tile) => tile.role === role)?.fraction ?? exchange.grid.newField();
+    exchange.tiles.find((tile) => tile.role === role)?.exchangeFraction ?? exchange.grid.newField();
   const [land, ice] = [fractionOf("land"), fractionOf("ice")];
   const sea = land.map((fraction) => 1 - fraction);
   entries.push({ variable: linear("sftlf", 100, land), folder: "atmos" });
   const { ocean } = modelSims;
   if (ocean) {
     const celsius = (): Field => ocean.getField("surface_temperature").map((kelvin) => kelvin - freezingPoint);
-    entries.push({ variable: cmipVariable("tos", celsius), folder: "ocean", presence: sea });
+    entries.push({
+      variable: cmipVariable("tos", celsius),
+      folder: "ocean",
+      grid: ocean.grid,
+      presence: exchange.tiles.at(-1)?.link?.spread(sea) ?? sea,
+    });
   }
   if (modelSims.ice) {
     const percent = (): Field => ice.map((fraction, cell) => (100 * fraction) / sea[cell]);
@@ -101,13 +108,13 @@ export function diagnosticCatalogue(sim: CoupledSimulation, own: readonly UserVa
   for (const [folder, model] of Object.entries(sim.modelSims) as [OutputFolder, Component][]) {
     const fraction = exchange.tiles.find((tile) => tile.model === model)?.fraction;
     for (const variable of model.diagnostics())
-      catalogue.set(variable.shortName, { variable, folder, presence: fraction });
+      catalogue.set(variable.shortName, { variable, folder, grid: model.grid, presence: fraction });
     for (const name of model.fieldNames()) {
       const definition = definitionOf(name);
       if (definition === undefined) continue;
       const presence = name === "area_fraction" || name === "river_inflow" ? undefined : fraction;
       const variable = fieldVariable(name, definition, () => model.getField(name));
-      catalogue.set(`${FOLDER_NAMES[folder]}.${name}`, { variable, folder, presence });
+      catalogue.set(`${FOLDER_NAMES[folder]}.${name}`, { variable, folder, grid: model.grid, presence });
     }
   }
   for (const [name, field] of Object.entries(sim.fields) as [FieldName, Field][]) {

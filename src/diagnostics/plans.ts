@@ -1,5 +1,5 @@
 import { InputError } from "../errors.js";
-import type { LatLonGrid } from "../grids/lat-lon-grid.js";
+import type { Grid } from "../grids/grid.js";
 import { type Duration, durationLabel, formatDuration } from "../time/duration.js";
 import { type CatalogueEntry, findVariable } from "./catalogue.js";
 import { lowestPressure, PressureInterpolator, standardLevelsWithin } from "./pressure-levels.js";
@@ -28,7 +28,7 @@ export function fileStem(shortName: string, period: Duration, reduction: Reducti
 export function planDiagnostics(
   requests: readonly DiagnosticRequest[],
   catalogue: ReadonlyMap<string, CatalogueEntry>,
-  grid: LatLonGrid,
+  exchangeGrid: Grid,
 ): DiagnosticPlan[] {
   const interpolators = new Map<string, PressureInterpolator>();
   const interpolatorFor = (levels: SigmaCoordinate, wanted: readonly number[] | undefined): PressureInterpolator => {
@@ -39,7 +39,8 @@ export function planDiagnostics(
         `pressure_levels ${pressures.at(-1)} Pa lies above the top model level. Give ${least} Pa or more (not hPa), or add levels.`,
       );
     }
-    const shared = interpolators.get(pressures.join()) ?? new PressureInterpolator(levels, pressures, grid.size);
+    const shared =
+      interpolators.get(pressures.join()) ?? new PressureInterpolator(levels, pressures, exchangeGrid.size);
     interpolators.set(pressures.join(), shared);
     return shared;
   };
@@ -47,7 +48,7 @@ export function planDiagnostics(
   const plans = new Map<string, DiagnosticPlan>();
   for (const { short_name, period, reduction, compute_every, vertical, pressure_levels } of requests) {
     for (const name of short_name) {
-      const { variable, folder, presence } = findVariable(catalogue, name);
+      const { variable, folder, presence, grid = exchangeGrid } = findVariable(catalogue, name);
       const interpolator =
         variable.levels && vertical === "pressure" ? interpolatorFor(variable.levels, pressure_levels) : undefined;
       const interval = compute_every && reduction !== "instantaneous" ? ` (interval: ${compute_every.count} s)` : "";

@@ -1,4 +1,4 @@
-import type { LatLonGrid } from "../grids/lat-lon-grid.js";
+import type { Grid } from "../grids/grid.js";
 import type { OutputFolder } from "./catalogue.js";
 import type { DiagnosticVariable, SigmaCoordinate } from "./variable.js";
 
@@ -16,7 +16,7 @@ export interface StreamLayout {
   readonly name: string;
   readonly variables: readonly StreamVariable[];
   /** Absent for a series of global numbers. */
-  readonly grid?: LatLonGrid;
+  readonly grid?: Grid;
   readonly pressures?: readonly number[];
   readonly modelLevels?: SigmaCoordinate;
   /** An instant has no time bounds. */

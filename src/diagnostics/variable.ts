@@ -1,4 +1,4 @@
-import type { Field } from "../grids/lat-lon-grid.js";
+import type { Field } from "../grids/grid.js";
 
 /** Model levels at fixed shares of the surface pressure, top first. */
 export interface SigmaCoordinate {

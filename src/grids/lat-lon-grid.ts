@@ -1,10 +1,7 @@
 import { gaussLegendre } from "../numerics/gauss-legendre.js";
 import { longitudeCount } from "../numerics/spectral-transform.js";
-
-/** One number per cell, as [latitude, south to north][longitude, eastward]. */
-export type Field = Float64Array;
-
-export const RADIANS_PER_DEGREE = Math.PI / 180;
+import { type Field, Grid } from "./grid.js";
+import { RADIANS_PER_DEGREE } from "./sphere.js";
 
 /** Cell centres and the edges around them (one more), ascending, in degrees. */
 export interface Axis {
@@ -12,60 +9,62 @@ export interface Axis {
   readonly edges: Float64Array;
 }
 
-/** Cells bounded by meridians and parallels. */
-export class LatLonGrid {
+/** Cells bounded by meridians and parallels, as [latitude, south to north][longitude, eastward]. */
+export class LatLonGrid extends Grid {
   readonly size: number;
+  readonly shape: readonly number[];
   readonly rows: number;
   readonly columns: number;
-  /** Each cell's share of the sphere's area. */
   readonly weights: Field;
+  readonly sineEdges: Float64Array;
 
   constructor(
     readonly latitude: Axis,
     readonly longitude: Axis,
   ) {
+    super();
     this.rows = latitude.centres.length;
     this.columns = longitude.centres.length;
     this.size = this.rows * this.columns;
-    const sines = latitude.edges.map((edge) => Math.sin(edge * RADIANS_PER_DEGREE));
-    this.weights = this.newField().map((_, cell) => {
-      const row = Math.floor(cell / this.columns);
-      const column = cell % this.columns;
-      return ((sines[row + 1] - sines[row]) * (longitude.edges[column + 1] - longitude.edges[column])) / 720;
-    });
+    this.shape = [this.rows, this.columns];
+    this.sineEdges = latitude.edges.map((edge) => Math.sin(edge * RADIANS_PER_DEGREE));
+    this.weights = new Float64Array(this.size);
+    for (let row = 0, cell = 0; row < this.rows; row++) {
+      const height = (this.sineEdges[row + 1] - this.sineEdges[row]) / 720;
+      for (let column = 0; column < this.columns; column++)
+        this.weights[cell++] = height * (longitude.edges[column + 1] - longitude.edges[column]);
+    }
   }
 
-  newField(value = 0): Field {
-    return new Float64Array(this.size).fill(value);
-  }
-
-  /** A field from a function of latitude and longitude in radians. */
-  evaluate(value: (latitude: number, longitude: number) => number): Field {
-    return this.newField().map((_, cell) =>
-      value(this.latitudeOf(cell) * RADIANS_PER_DEGREE, this.longitudeOf(cell) * RADIANS_PER_DEGREE),
-    );
-  }
-
-  /** In degrees. */
   latitudeOf(cell: number): number {
     return this.latitude.centres[Math.floor(cell / this.columns)];
   }
 
-  /** In degrees. */
   longitudeOf(cell: number): number {
     return this.longitude.centres[cell % this.columns];
   }
 
-  /** Such as `46.4N 7.5E`. */
-  describeCell(cell: number): string {
-    const latitude = this.latitudeOf(cell);
-    return `${Math.abs(latitude).toFixed(1)}${latitude < 0 ? "S" : "N"} ${this.longitudeOf(cell).toFixed(1)}E`;
+  cornersOf(cell: number): [number, number][] {
+    const [south, north] = this.latitude.edges.subarray(Math.floor(cell / this.columns));
+    const [west, east] = this.longitude.edges.subarray(cell % this.columns);
+    return [
+      [south, west],
+      [south, east],
+      [north, east],
+      [north, west],
+    ];
   }
+}
 
-  /** The area-weighted mean over the globe. */
-  mean(field: Field): number {
-    return this.weights.reduce((sum, weight, cell) => sum + weight * field[cell], 0);
+/** The index of the last of the ascending `values` that is at most `value`; -1 if there is none. */
+export function intervalAt(values: ArrayLike<number>, value: number): number {
+  let [low, high] = [-1, values.length];
+  while (high - low > 1) {
+    const middle = (low + high) >> 1;
+    if (values[middle] <= value) low = middle;
+    else high = middle;
   }
+  return low;
 }
 
 /** Evenly spaced cells, whose edges are clipped to plus or minus `limit`. */
@@ -77,10 +76,8 @@ export function evenAxis(firstCentre: number, spacing: number, count: number, li
   };
 }
 
-/** The transform grid of a triangular truncation. Its edges make each cell's area equal its quadrature weight. */
-export function gaussianGrid(truncation: number): LatLonGrid {
-  const columns = longitudeCount(truncation);
-  const rows = columns / 2;
+/** Its edges make each cell's area equal its quadrature weight. */
+export function gaussianGridOfRows(rows: number): LatLonGrid {
   const { nodes, weights } = gaussLegendre(rows);
   const degrees = (sine: number): number => Math.asin(sine) / RADIANS_PER_DEGREE;
   const edges = new Float64Array(rows + 1);
@@ -90,5 +87,10 @@ export function gaussianGrid(truncation: number): LatLonGrid {
     edges[rows - row] = -edges[row];
     sine += weights[row];
   }
-  return new LatLonGrid({ centres: nodes.map(degrees), edges }, evenAxis(0, 360 / columns, columns));
+  return new LatLonGrid({ centres: nodes.map(degrees), edges }, evenAxis(0, 180 / rows, 2 * rows));
+}
+
+/** The transform grid of a triangular truncation. */
+export function gaussianGrid(truncation: number): LatLonGrid {
+  return gaussianGridOfRows(longitudeCount(truncation) / 2);
 }

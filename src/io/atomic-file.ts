@@ -1,6 +1,6 @@
 import { closeSync, fsyncSync, openSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { messageOf, RunError } from "../errors.js";
+import { InputError, messageOf, RunError } from "../errors.js";
 
 export const PARTIAL_SUFFIX = ".partial";
 
@@ -33,7 +33,7 @@ export function replaceFile(path: string, write: (partialPath: string) => void):
     renameSync(partialPath, path);
   } catch (error) {
     rmSync(partialPath, { force: true });
-    throw writeFailure(path, error);
+    throw error instanceof InputError ? error : writeFailure(path, error);
   }
 }
 

@@ -53,7 +53,8 @@ export function flag(): z.ZodType<boolean, boolean> {
 
 export function text(kind: string): z.ZodType<string, string> {
   return parsed(kind, (value) =>
-    typeof value === "string" && value.trim() !== "" ? value.trim() : refuse(value, kind),
+    // The units 1, unquoted, arrive as a number.
+    (typeof value === "string" && value.trim() !== "") || value === 1 ? String(value).trim() : refuse(value, kind),
   );
 }
 

@@ -37,6 +37,7 @@ export function readTextFile(path: string): string {
     throw new InputError(`${path}: ${messageOf(error)}. Check its permissions.`);
   }
   const text = new TextDecoder(detectEncoding(bytes)).decode(bytes).replace(/\r\n?/g, "\n");
+  if (text.trim() === "") throw new InputError(`${path}: the file is empty. Check that it was saved.`);
   const line = text.split("\n").findIndex((row) => row.includes("\uFFFD") || row.includes("\0"));
   if (line >= 0)
     throw new InputError(`${path}, line ${line + 1}: this is not UTF-8 or UTF-16 text. Save the file as UTF-8.`);

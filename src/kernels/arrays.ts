@@ -23,7 +23,7 @@ export function addWeighted(target: Reals, fraction: Reals, field: Reals, length
 export function sumWeighted(total: Totals, weights: Reals, fraction: Reals, field: Reals, length: Int, run: Int): void {
   for (let start = 0; start < length; start += run) {
     let sum: Real = 0;
-    for (let at = start; at < start + run; at += LANES)
+    for (let at = start; at < start + run && at < length; at += LANES)
       sum += fraction[at] !== 0 ? weights[at] * fraction[at] * field[at] : 0;
     accumulate(total, 0, sum);
   }

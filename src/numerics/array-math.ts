@@ -1,4 +1,4 @@
-import type { Field, LatLonGrid } from "../grids/lat-lon-grid.js";
+import type { Field, Grid } from "../grids/grid.js";
 import {
   addWeighted,
   combineLinearly,
@@ -9,6 +9,9 @@ import {
 } from "../kernels/arrays.js";
 import { type KernelMemory, VECTOR_LENGTH } from "./kernel-memory.js";
 
+/** How many values are summed before they join the total. */
+const SUM_RUN = 64;
+
 /** Whole-array operations: SIMD on arrays in the kernels' memory, and the same code in plain form on any others. */
 export class ArrayMath {
   private readonly kernels;
@@ -18,7 +21,7 @@ export class ArrayMath {
 
   constructor(
     memory: KernelMemory,
-    private readonly grid: LatLonGrid,
+    private readonly grid: Grid,
   ) {
     this.kernels = {
       addWeighted: memory.compiled(addWeighted),
@@ -55,7 +58,7 @@ export class ArrayMath {
   /** The global mean of field times fraction. The field may hold NaN where the fraction is zero. */
   mean(field: Field, fraction = this.ones): number {
     this.total[0] = 0;
-    this.kernels.sumWeighted(this.total, this.weights, fraction, field, this.grid.size, this.grid.columns);
+    this.kernels.sumWeighted(this.total, this.weights, fraction, field, this.grid.size, SUM_RUN);
     return this.total[0];
   }
 

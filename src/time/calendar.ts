@@ -57,6 +57,7 @@ export class Calendar {
 
   /** Whether the date occurs in this calendar. */
   has(date: CalendarDate): boolean {
+    if (!(date.month >= 1 && date.month <= 12 && date.day >= 1 && date.day <= 31)) return false;
     const found = this.toDate(this.toSeconds(date));
     return found.year === date.year && found.month === date.month && found.day === date.day;
   }

@@ -22,5 +22,5 @@ export function parseDate(text: string, calendar: Calendar): CalendarDate {
 export function formatDate({ year, month, day, second }: CalendarDate, withTime = second !== 0): string {
   const pad = (value: number, width = 2): string => String(Math.floor(value)).padStart(width, "0");
   const time = `T${pad(second / 3600)}:${pad((second / 60) % 60)}:${pad(second % 60)}`;
-  return `${pad(year, 4)}-${pad(month)}-${pad(day)}${withTime ? time : ""}`;
+  return `${year < 0 ? "-" : ""}${pad(Math.abs(year), 4)}-${pad(month)}-${pad(day)}${withTime ? time : ""}`;
 }

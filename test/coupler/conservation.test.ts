@@ -32,6 +32,9 @@ test.each([
 test.each([
   { evolving_ocean: false },
   { dt_cpl: "40mins" },
+  { ocean_grid: "r180x90", land_grid: "cs16" },
+  { ocean_grid: "cs3np4", land_grid: "r30x16", dt_ocean: "3hours", dt_land: "3hours" },
+  { mode_name: "amip", ocean_grid: "r72x36", land_grid: "cs12" },
   { dt_cpl: "2hours", dt_atmos: "40mins", dt_rad: "4hours" },
   { dt_cpl: "30mins", dt_land: "2hours", dt_ocean: "7hours" },
   { dt_cpl: "1hours", dt_land: "20mins", dt_ocean: "30mins" },

@@ -5,6 +5,7 @@ import { CONFIG_KEYS, MODE_NAMES } from "../../experiments/config/schema.js";
 import { createSimulation, createTomlDict, InputError, stateHash } from "../../experiments/index.js";
 import { scratch } from "../support/files.js";
 import { SMALL } from "../support/models.js";
+import { mapFile } from "../support/netcdf.js";
 
 const { path, file } = scratch();
 const quiet = { warn: () => {} };
@@ -48,6 +49,23 @@ describe("every key changes something", async () => {
   const earlierRun = async (folder) =>
     (await createSimulation({ ...base, t_end: "3hours", coupler_output_dir: folder })).run();
 
+  const maps = (name, first, second, units, records = 1) => {
+    const fields = { [name]: () => first, other: () => second };
+    return {
+      [`${name}_file`]: file(`${name}.nc`, mapFile(fields, { units, records, time: "days since 1990-01-15" })),
+      ...(name === "sic" && { mode_name: "amip" }),
+    };
+  };
+  const inputChanges = (name, first, second, units, otherUnits) => {
+    const { [`${name}_file`]: given, ...mode } = maps(name, first, second, units);
+    return {
+      [`${name}_file`]: [given, mode],
+      [`${name}_variable`]: ["other", maps(name, first, second, units)],
+      [`${name}_units`]: [units, maps(name, first, second, otherUnits)],
+    };
+  };
+  const holed = { mode_name: "amip", sic_file: file("holed.nc", mapFile({ sic: (y) => (y > 70 ? Number.NaN : 0.5) })) };
+
   /** For each key: a value, and any settings that it needs around it. */
   const CHANGES = {
     mode_name: ["amip"],
@@ -64,6 +82,16 @@ describe("every key changes something", async () => {
     dt_ocean: ["2hours"],
     dt_seaice: ["2hours", { mode_name: "amip" }],
     dt_rad: ["1hours"],
+    ...inputChanges("sst", 280, 290, "K", "degC"),
+    ...inputChanges("sic", 0.2, 0.4, "1", "%"),
+    ...inputChanges("land_fraction", 0.2, 0.4, "1", "%"),
+    ...inputChanges("orography", 100, 200, "m", "km"),
+    sst_climatology: [true, maps("sst", 280, 290, "K", 12)],
+    sic_climatology: [true, maps("sic", 0.2, 0.4, "1", 12)],
+    sic_missing_is_zero: [true, holed],
+    land_fraction_threshold: [0.7],
+    land_grid: ["cs8"],
+    ocean_grid: ["r36x18"],
     evolving_ocean: [false],
     universal_functions: ["businger"],
     coupler_toml: [overrides],
@@ -142,6 +170,10 @@ test.each([
   ['dt_land = "1days"', /dt_land: 1days is too long/],
   ['checkpoint_dt = "1hours"', /checkpoint_dt: 1hours is not a whole number/],
   ["truncation = 170", /truncation: 170 is not valid. Give a whole number from 21 to 85/],
+  ["  ", /run.toml: the file is empty/],
+  ['ocean_grid = "2deg"', /ocean_grid: "2deg" is not a grid/],
+  ['ocean_grid = "r3600x1800"', /ocean_grid: .*outside the limits/],
+  ['sst_units = "K"', /sst_units: .*Set sst_file too/],
   ["levels = 8.5", /levels: 8.5 is not valid/],
   ['coupler_toml = "absent.toml"', /coupler_toml: .*absent.toml: there is no such file/],
   ['restart_t = "1days"', /restart_t: .*Set restart_dir/],

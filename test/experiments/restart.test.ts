@@ -52,7 +52,7 @@ const newest = (folder) => join(folder, "checkpoints", checkpointsIn(folder).at(
 
 describe.each([
   ["slabplanet", BASE],
-  ["amip", { ...BASE, mode_name: "amip", dt_seaice: "3hours" }],
+  ["amip", { ...BASE, mode_name: "amip", dt_seaice: "3hours", land_grid: "cs8", ocean_grid: "r36x18" }],
 ])("%s", (_name, config) => {
   test("cut between radiation calls, within means and across 29 February, moved, and resumed in a new process, is the unbroken run", async () => {
     const reference = await runFor(config);

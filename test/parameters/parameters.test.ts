@@ -117,7 +117,7 @@ test("terrella params lists, filters and overrides, and refuses mistakes", () =>
   const listed = JSON.parse(params("[sea_ice_albedo]\nvalue = 0.5", "--tag", "Sea-Ice", "--json").stdout);
   expect(listed.sea_ice_albedo).toMatchObject({ value: 0.5, units: "1", bounds: [0, 1] });
   expect(listed.ocean_albedo).toBeUndefined();
-  expect(params("").stdout).toMatch(/^planet_radius +6371000 +m /m);
+  expect(params("# nothing").stdout).toMatch(/^planet_radius +6371000 +m /m);
   expect(params('[ocean_albdo]\nvalue = 0.1\ntype = "float"')).toMatchObject({
     status: 2,
     stderr: expect.stringContaining('Did you mean "ocean_albedo"?'),
@@ -126,7 +126,7 @@ test("terrella params lists, filters and overrides, and refuses mistakes", () =>
     status: 2,
     stderr: expect.stringContaining("out of bounds"),
   });
-  expect(params("", "--tag", "ocen")).toMatchObject({
+  expect(params("# nothing", "--tag", "ocen")).toMatchObject({
     status: 2,
     stderr: expect.stringContaining('Did you mean "ocean"?'),
   });

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { CALENDAR_NAMES, Calendar } from "../../src/time/calendar.js";
 import { formatDate, parseDate } from "../../src/time/dates.js";
 import { durationLabel, formatDuration, parseDuration } from "../../src/time/duration.js";
-import { monthlyClimatology } from "../../src/time/monthly-climatology.js";
+import { meanPreserving } from "../../src/time/time-interpolation.js";
 import { Timeline } from "../../src/time/timeline.js";
 
 const timeline = (name, start) => new Timeline(new Calendar(name), parseDate(start, new Calendar(name)));
@@ -90,16 +90,38 @@ test("periods of months and years end on the calendar's own boundaries", () => {
   expect(timeline("standard", "1980-01-31").after(parseDuration("1months"))).toBe(29 * DAY);
 });
 
-test("a climatology passes through each mid-month value, and through the year's end without a jump", () => {
-  const fill = monthlyClimatology(
-    Array.from({ length: 12 }, (_, month) => Float64Array.of(month + 1)),
-    timeline("standard", "1979-12-01"),
+test("interpolation keeps each month's mean, stays within its limits, and crosses the year's end", () => {
+  const line = timeline("standard", "1979-11-01");
+  const share = fc.oneof(fc.constantFrom(0, 1), fc.double({ min: 0, max: 1, noNaN: true }));
+  const property = fc.property(fc.array(share, { minLength: 12, maxLength: 12 }), (means) => {
+    const fill = meanPreserving((month) => Float64Array.of(means[month % 12]), line, 0, 1);
+    const field = new Float64Array(1);
+    for (let month = 11; month < 16; month++) {
+      const [start, end] = [line.monthStart(1979, month), line.monthStart(1979, month + 1)];
+      let total = 0;
+      for (let i = 0.5; i < 8; i++) {
+        fill(start + (i * (end - start)) / 8, field);
+        expect(Math.abs(field[0] - 0.5)).toBeLessThanOrEqual(0.5);
+        total += field[0] / 8;
+      }
+      expect(total).toBeCloseTo(means[(month - 1) % 12], 13);
+    }
+  });
+  fc.assert(property, { seed: 1, numRuns: 100 });
+});
+
+test("monthly means of a smooth cycle give the cycle back, with no jump at New Year", () => {
+  const phase = (month) => (month * Math.PI) / 6 + 1;
+  const fill = meanPreserving(
+    (month) => Float64Array.of(((Math.sin(phase(month + 1)) - Math.sin(phase(month))) * 6) / Math.PI),
+    timeline("360_day", "1979-01-01"),
   );
   const onDay = (day) => {
     const field = new Float64Array(1);
-    fill(day * DAY, field);
+    fill(Math.round(day * DAY), field);
     return field[0];
   };
-  expect([15.5, 31, 46.5, 62 + 14.5].map(onDay)).toEqual([12, 6.5, 1, 2]);
-  expect(onDay(31 - 1e-4)).toBeCloseTo(6.5, 3);
+  // Joining the means themselves would miss by 0.045.
+  for (let day = 0; day < 400; day += 7) expect(Math.abs(onDay(day) - Math.cos(phase(day / 30)))).toBeLessThan(0.015);
+  expect(onDay(360 - 1e-4)).toBeCloseTo(onDay(360), 5);
 });

@@ -1,4 +1,4 @@
-import type { Field } from "../../../src/grids/lat-lon-grid.js";
+import type { Field } from "../../../src/grids/grid.js";
 import type { Air } from "../../../src/kernels/air.js";
 import { fixRow, measureRow } from "../../../src/kernels/dynamics/contents.js";
 import type { GridState } from "../../../src/kernels/dynamics/layout.js";

@@ -1,6 +1,6 @@
 import type { Ledger } from "../../../src/coupler/component.js";
 import type { ModelContext } from "../../../src/coupler/model-context.js";
-import type { Field } from "../../../src/grids/lat-lon-grid.js";
+import type { Field } from "../../../src/grids/grid.js";
 import type { GridState, SpectralState } from "../../../src/kernels/dynamics/layout.js";
 import { stepWavenumber } from "../../../src/kernels/dynamics/spectral-step.js";
 import { filterGrid, updatePressures } from "../../../src/kernels/dynamics/time-filter.js";

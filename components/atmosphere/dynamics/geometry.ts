@@ -1,5 +1,6 @@
-import type { ModelContext } from "../../../src/coupler/model-context.js";
-import type { Field, LatLonGrid } from "../../../src/grids/lat-lon-grid.js";
+import type { AtmosphereContext } from "../../../src/coupler/model-context.js";
+import type { Field } from "../../../src/grids/grid.js";
+import type { LatLonGrid } from "../../../src/grids/lat-lon-grid.js";
 import type { GridState, Layout, SpectralState, Volumes } from "../../../src/kernels/dynamics/layout.js";
 import type { KernelMemory } from "../../../src/numerics/kernel-memory.js";
 import { SpectralTransform } from "../../../src/numerics/spectral-transform.js";
@@ -19,7 +20,7 @@ export class Geometry implements Layout {
   readonly surfaceStride: number;
 
   constructor(
-    { grid, memory, parameters }: ModelContext,
+    { grid, memory, parameters }: AtmosphereContext,
     truncation: number,
     readonly levels: SigmaLevels,
   ) {

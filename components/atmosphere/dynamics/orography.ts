@@ -1,4 +1,4 @@
-import type { Field } from "../../../src/grids/lat-lon-grid.js";
+import type { Field } from "../../../src/grids/grid.js";
 import type { Geometry } from "./geometry.js";
 
 /**

@@ -1,4 +1,4 @@
-import type { Field } from "../../../src/grids/lat-lon-grid.js";
+import type { Field } from "../../../src/grids/grid.js";
 import type { Air } from "../../../src/kernels/air.js";
 import { type GridDynamics, gridTendencies } from "../../../src/kernels/dynamics/grid-tendencies.js";
 import type { GridState, SpectralState } from "../../../src/kernels/dynamics/layout.js";

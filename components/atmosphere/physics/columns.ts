@@ -1,5 +1,5 @@
 import type { NamedArrays } from "../../../src/coupler/component.js";
-import type { ModelContext } from "../../../src/coupler/model-context.js";
+import type { AtmosphereContext } from "../../../src/coupler/model-context.js";
 import type { Layout } from "../../../src/kernels/dynamics/layout.js";
 import type { Columns, SurfaceBelow } from "../../../src/kernels/physics/columns.js";
 
@@ -37,11 +37,11 @@ export interface PhysicsScheme {
   readonly cache?: NamedArrays;
 }
 
-export type SchemeFactory = (context: ModelContext, columns: Columns) => PhysicsScheme;
+export type SchemeFactory = (context: AtmosphereContext, columns: Columns) => PhysicsScheme;
 
 /** Working columns for every cell of the context's grid. `dt` is the span over which the schemes are applied. */
 export function allocateColumns(
-  { grid, memory, thermodynamics }: ModelContext,
+  { grid, memory, thermodynamics }: AtmosphereContext,
   layout: Layout,
   dt: number,
   surface: Partial<SurfaceBelow> = {},

@@ -1,4 +1,4 @@
-import type { ModelContext } from "../../../src/coupler/model-context.js";
+import type { AtmosphereContext } from "../../../src/coupler/model-context.js";
 import { BadValueError } from "../../../src/coupler/non-finite.js";
 import {
   addChanges,
@@ -28,7 +28,7 @@ export class PhysicsDriver implements Physics {
   private isDue = false;
 
   constructor(
-    context: ModelContext,
+    context: AtmosphereContext,
     private readonly core: DynamicalCore,
     readonly columns: Columns,
     factories: readonly SchemeFactory[],

@@ -1,11 +1,11 @@
-import type { ModelContext } from "../../../src/coupler/model-context.js";
-import { RADIANS_PER_DEGREE } from "../../../src/grids/lat-lon-grid.js";
+import type { AtmosphereContext } from "../../../src/coupler/model-context.js";
+import { RADIANS_PER_DEGREE } from "../../../src/grids/sphere.js";
 import { applyRadiation, type HeldRadiation } from "../../../src/kernels/physics/held-radiation.js";
 import type { SchemeFactory } from "./columns.js";
 import { dailyInsolation, keplerOrbit } from "./orbit.js";
 
 /** Gives a function that solves the radiative transfer in one row of columns, and fills that row of the solution. */
-export type RadiativeTransfer = (context: ModelContext, held: HeldRadiation) => (row: number) => void;
+export type RadiativeTransfer = (context: AtmosphereContext, held: HeldRadiation) => (row: number) => void;
 
 const SOLUTION_FIELDS = [
   "sunlight",

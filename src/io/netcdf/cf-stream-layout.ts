@@ -1,12 +1,11 @@
-import type { StreamLayout } from "../diagnostics/stream.js";
-import { formatDate } from "../time/dates.js";
-import type { Timeline } from "../time/timeline.js";
-import { axisVariables, CF_CONVENTIONS, latLonVariables } from "./cf-grid.js";
-import type { Attributes } from "./hdf5.js";
-import type { NetcdfLayout, NetcdfVariable } from "./netcdf-writer.js";
+import type { StreamLayout } from "../../diagnostics/stream.js";
+import { formatDate } from "../../time/dates.js";
+import type { Timeline } from "../../time/timeline.js";
+import type { Attributes } from "../hdf5.js";
+import { axisVariables, CF_CONVENTIONS, FILL_VALUE, gridLayout } from "./cf-grid.js";
+import type { NetcdfLayout, NetcdfVariable } from "./writer.js";
 
 export const OUTPUT_FORMAT_VERSION = 1;
-export const FILL_VALUE = 1e20;
 
 /** Maps are stored in single precision, and series of global numbers in double. */
 export function valueType({ grid }: StreamLayout): Float32ArrayConstructor | Float64ArrayConstructor {
@@ -31,8 +30,9 @@ function verticalVariables({ pressures, modelLevels }: StreamLayout): NetcdfVari
 /** The CF NetCDF file for a stream, with no records yet. */
 export function cfLayout(layout: StreamLayout, timeline: Timeline, attributes: Attributes): NetcdfLayout {
   const { grid, isInstant } = layout;
-  const spatial = [...verticalVariables(layout), ...(grid ? latLonVariables(grid) : [])];
-  const axes = spatial.filter(({ dimensions }) => dimensions.length === 1);
+  const horizontal = grid && gridLayout(grid);
+  const vertical = verticalVariables(layout);
+  const levels = vertical.slice(0, 1);
   const timeAttributes = {
     standard_name: "time",
     axis: "T",
@@ -50,19 +50,22 @@ export function cfLayout(layout: StreamLayout, timeline: Timeline, attributes: A
     recordDimension: "time",
     dimensions: {
       time: 0,
-      ...Object.fromEntries(axes.map(({ name, data }) => [name, data.length])),
-      ...((grid || !isInstant) && { bnds: 2 }),
+      ...Object.fromEntries(levels.map(({ name, data }) => [name, data.length])),
+      ...horizontal?.dimensions,
+      bnds: 2,
     },
     variables: [
       { name: "time", dimensions: ["time"], data: new Float64Array(0), attributes: timeAttributes },
       ...(isInstant ? [] : [{ name: "time_bnds", dimensions: ["time", "bnds"], data: new Float64Array(0) }]),
-      ...spatial,
+      ...vertical,
+      ...(horizontal?.variables ?? []),
       ...layout.variables.map(({ shortName, standardName, longName, units, positive, comment, cellMethods }) => ({
         name: shortName,
-        dimensions: ["time", ...axes.map(({ name }) => name)],
+        dimensions: ["time", ...levels.map(({ name }) => name), ...(horizontal?.axes ?? [])],
         data: new Values(0),
         attributes: {
           _FillValue: Values.of(FILL_VALUE),
+          ...horizontal?.attributes,
           standard_name: standardName,
           long_name: longName,
           units,

@@ -1,4 +1,5 @@
-import { type Attributes, type Group, getDataset, writeAttributes } from "./hdf5.js";
+import { type Attributes, type Group, getDataset, writeAttributes } from "../hdf5.js";
+import { product } from "./raw.js";
 
 export type NetcdfData = Float32Array | Float64Array | Int32Array;
 
@@ -24,14 +25,13 @@ export interface NetcdfLayout {
 const BARE_DIMENSION = "This is a netCDF dimension but not a netCDF variable.";
 const SMALLEST_CHUNK_VALUES = 512;
 
-const product = (lengths: readonly number[]): number => lengths.reduce((total, length) => total * length, 1);
-
 /** Fills a new HDF5 file so that it is a NetCDF-4 file. */
 export function defineNetcdf(file: Group, { attributes, dimensions, recordDimension, variables }: NetcdfLayout): void {
   writeAttributes(file, attributes);
   const create = ({ name, dimensions: names, data, attributes = {}, compress }: NetcdfVariable): void => {
     const shape = names.map((dimension) => dimensions[dimension]);
     const grows = names.length > 0 && names[0] === recordDimension;
+    if (grows && data.length === 0) shape[0] = 0;
     const recordsPerChunk = Math.ceil(SMALLEST_CHUNK_VALUES / product(shape.slice(1)));
     const chunks = grows ? [recordsPerChunk, ...shape.slice(1)] : compress ? shape : null;
     const maxshape = grows ? [null, ...shape.slice(1)] : null;
@@ -43,6 +43,7 @@ export function defineNetcdf(file: Group, { attributes, dimensions, recordDimens
   };
 
   for (const [name, length] of Object.entries(dimensions)) {
+    if (!variables.some((variable) => variable.dimensions.includes(name))) continue;
     const coordinate = variables.find((variable) => variable.name === name);
     create(coordinate ?? { name, dimensions: [name], data: new Float32Array(length) });
     getDataset(file, name).make_scale(coordinate ? name : `${BARE_DIMENSION}${String(length).padStart(10)}`);

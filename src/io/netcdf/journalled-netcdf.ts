@@ -12,12 +12,13 @@ import {
   writeSync,
 } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { type OutputStream, type StreamLayout, valuesPerVariable } from "../diagnostics/stream.js";
-import { InputError } from "../errors.js";
-import { flushToDisk, replaceFile, writeFailure } from "./atomic-file.js";
-import { FILL_VALUE, valueType } from "./cf-stream-layout.js";
-import { type Group, getDataset, type Hdf5 } from "./hdf5.js";
-import { defineNetcdf, type NetcdfLayout, writeRecords } from "./netcdf-writer.js";
+import { type OutputStream, type StreamLayout, valuesPerVariable } from "../../diagnostics/stream.js";
+import { InputError } from "../../errors.js";
+import { flushToDisk, replaceFile, writeFailure } from "../atomic-file.js";
+import { type Group, getDataset, type Hdf5 } from "../hdf5.js";
+import { FILL_VALUE } from "./cf-grid.js";
+import { valueType } from "./cf-stream-layout.js";
+import { defineNetcdf, type NetcdfLayout, writeRecords } from "./writer.js";
 
 export const JOURNAL_SUFFIX = ".journal";
 

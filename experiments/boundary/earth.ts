@@ -1,0 +1,128 @@
+import type { ModelContext } from "../../src/coupler/model-context.js";
+import type { Warn } from "../../src/errors.js";
+import type { Field, Grid } from "../../src/grids/grid.js";
+import { binaryMask, fillGaps } from "../../src/grids/masks.js";
+import { Regridder } from "../../src/grids/regridder.js";
+import type { Hdf5 } from "../../src/io/hdf5.js";
+import type { TimeVaryingField } from "../../src/time/time-interpolation.js";
+import type { Config } from "../config/sources.js";
+import { InputFile } from "./input-file.js";
+import { followRecords } from "./records-in-time.js";
+
+/** Shares of the sea that may lack data: with a warning, and at all. Ships leave a quarter of it unobserved. */
+const GAP_LIMITS = { sst: { quiet: 0.05, most: 0.5 }, sic: { quiet: 0.05, most: 0.25 } };
+
+/** The boundary data, from the user's files or the bundled ones, on any grid. */
+export class Earth {
+  /** The config keys of the user's files that have been read. */
+  readonly filesRead = new Set<`${InputFile["name"]}_file`>();
+  private land: Field | undefined;
+
+  /** `context` has the atmosphere's grid. `span` is the time that the run covers. */
+  constructor(
+    private readonly context: ModelContext,
+    private readonly config: Config,
+    private readonly hdf5: Hdf5,
+    private readonly span: readonly [number, number],
+    private readonly warn: Warn,
+  ) {}
+
+  /** On the atmosphere's grid, which decides the coastline for every component. */
+  landFraction(): Field {
+    if (this.land) return this.land;
+    const file = this.open("land_fraction");
+    const given = this.onlyRecord(file);
+    if (given.some(Number.isNaN)) file.refuse("has missing values. Give 0 over the sea.");
+    const fraction = this.covering(
+      file,
+      this.context.grid,
+      given.map((value) => Math.max(0, Math.min(1, value))),
+    );
+    const threshold = this.config.settings.land_fraction_threshold;
+    this.land = threshold === undefined ? fraction : binaryMask(fraction, threshold);
+    return this.land;
+  }
+
+  /** In m. The sea floor, and anything missing, is taken to be at sea level. */
+  orography(grid: Grid): Field {
+    const file = this.open("orography");
+    return this.covering(
+      file,
+      grid,
+      this.onlyRecord(file).map((metres) => Math.max(0, metres || 0)),
+    );
+  }
+
+  /** The share of the land that is ice sheet. */
+  iceSheetFraction(grid: Grid): Field {
+    const [ice, land] = ["ice_sheet_fraction", "land_fraction"].map(
+      (name) => new InputFile("land_fraction", this.config, this.hdf5, name),
+    );
+    return new Regridder(ice.horizontal.grid, grid)
+      .apply(ice.read(0), { mask: land.read(0) })
+      .map((share) => share || 0);
+  }
+
+  /** In K, and no colder than freezing sea water. With `atStart`, only the run's first moment is needed. */
+  seaTemperature(grid: Grid, seaFraction: Field, atStart = false): TimeVaryingField {
+    const { freezing } = this.context.parameters.numbers({ sea_water_freezing_temperature: "freezing" }, "ocean");
+    return this.overSea("sst", grid, seaFraction, [freezing, Number.POSITIVE_INFINITY], atStart ? [0, 0] : this.span);
+  }
+
+  /** The share of the sea that ice covers. */
+  iceConcentration(grid: Grid, seaFraction: Field, atStart = false): TimeVaryingField {
+    return this.overSea("sic", grid, seaFraction, [0, 1], atStart ? [0, 0] : this.span);
+  }
+
+  private overSea(
+    name: "sst" | "sic",
+    grid: Grid,
+    seaFraction: Field,
+    limits: [number, number],
+    span: readonly [number, number],
+  ): TimeVaryingField {
+    const { settings } = this.config;
+    const file = this.open(name);
+    const regridder = new Regridder(file.horizontal.grid, grid);
+    const gapsAreZero = name === "sic" && settings.sic_missing_is_zero;
+    let hasWarned = false;
+    const read = (record: number): Field => {
+      const given = file.read(record);
+      const field = regridder.apply(gapsAreZero ? given.map((value) => value || 0) : given);
+      const gap =
+        grid.mean(field.map((value, cell) => (Number.isNaN(value) ? seaFraction[cell] : 0))) / grid.mean(seaFraction);
+      const lack = `has no values for ${Math.round(100 * gap)}% of the sea in record ${record + 1}.`;
+      if (gap > GAP_LIMITS[name].most)
+        file.refuse(
+          `${lack} Give a global field${name === "sic" ? ", or set sic_missing_is_zero = true if gaps mean open water" : ""}.`,
+        );
+      if (gap > GAP_LIMITS[name].quiet && !hasWarned) {
+        this.warn(`${file.path} ${lack} Gaps take the value of the nearest sea that has one.`);
+        hasWarned = true;
+      }
+      return fillGaps(grid, field).map((value) => Math.max(limits[0], Math.min(limits[1], value)));
+    };
+    if (file.records === 1 && file.time) this.warn(`${file.path} has one record, which is used for every date.`);
+    return followRecords(file, read, {
+      timeline: this.context.timeline,
+      span,
+      limits,
+      isClimatology: settings[`${name}_climatology`],
+    });
+  }
+
+  private open(name: InputFile["name"]): InputFile {
+    if (this.config.settings[`${name}_file`]) this.filesRead.add(`${name}_file`);
+    return new InputFile(name, this.config, this.hdf5);
+  }
+
+  private onlyRecord(file: InputFile): Field {
+    return file.records === 1 ? file.read(0) : file.refuse(`has ${file.records} records. Give a file with one.`);
+  }
+
+  private covering(file: InputFile, grid: Grid, given: Field): Field {
+    const field = new Regridder(file.horizontal.grid, grid).apply(given);
+    const hole = field.findIndex(Number.isNaN);
+    return hole < 0 ? field : file.refuse(`does not reach ${grid.describeCell(hole)}. Give a global field.`);
+  }
+}
