@@ -4,16 +4,28 @@ import { InputError, RunError } from "../src/errors.js";
 import { packageVersion } from "../src/io/package-files.js";
 import { addInspectCommand } from "./inspect.js";
 import { addParamsCommand } from "./params.js";
+import { addQFluxCommand } from "./qflux.js";
 import { addRegridCommand } from "./regrid.js";
+import { addReportCommand } from "./report.js";
 import { addResumeCommand } from "./resume.js";
 import { addRunCommand } from "./run.js";
+import { addScoreCommand } from "./score.js";
 import { printable } from "./terminal.js";
 
 const program = new Command("terrella")
   .description("A coupled Earth-system model.")
   .version(packageVersion())
   .exitOverride();
-for (const addCommand of [addRunCommand, addResumeCommand, addParamsCommand, addInspectCommand, addRegridCommand])
+for (const addCommand of [
+  addRunCommand,
+  addResumeCommand,
+  addReportCommand,
+  addScoreCommand,
+  addQFluxCommand,
+  addParamsCommand,
+  addInspectCommand,
+  addRegridCommand,
+])
   addCommand(program);
 
 // A reader that stops early, as `head` does, is not a failure.

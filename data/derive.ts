@@ -1,9 +1,9 @@
-// Derives land.nc and sea.nc from Debian's libncarg-data and ferret-datasets: install both, then `npm run data`.
+// Derives the boundary data and the observations from Debian's libncarg-data and ferret-datasets: install both, then `npm run data`.
 // NOTICE.md says what each variable is and where it comes from.
 import type { Field, Grid } from "../src/grids/grid.js";
 import { Regridder } from "../src/grids/regridder.js";
 import { loadHdf5 } from "../src/io/hdf5.js";
-import { CF_CONVENTIONS, gridLayout } from "../src/io/netcdf/cf-grid.js";
+import { CF_CONVENTIONS, FILL_VALUE, gridLayout } from "../src/io/netcdf/cf-grid.js";
 import { openNetcdfWith, using } from "../src/io/netcdf/file.js";
 import { findHorizontal, readField } from "../src/io/netcdf/gridded-variable.js";
 import { defineNetcdf, type NetcdfVariable } from "../src/io/netcdf/writer.js";
@@ -70,10 +70,16 @@ function write(fileName: string, title: string, on: Grid, variables: NetcdfVaria
 function variable(name: string, units: string, longName: string, fields: Field[], precision: number): NetcdfVariable {
   const data = Float32Array.from(
     fields.flatMap((field) => [...field]),
-    (value) => Math.round(value / precision) * precision,
+    (value) => (Number.isNaN(value) ? FILL_VALUE : Math.round(value / precision) * precision),
   );
   const dimensions = fields.length > 1 ? ["time", "lat", "lon"] : ["lat", "lon"];
-  return { name, dimensions, data, compress: true, attributes: { long_name: longName, units } };
+  return {
+    name,
+    dimensions,
+    data,
+    compress: true,
+    attributes: { _FillValue: Float32Array.of(FILL_VALUE), long_name: longName, units },
+  };
 }
 
 write("land.nc", "Land, ice sheets and orography", grid, [
@@ -83,18 +89,19 @@ write("land.nc", "Land, ice sheets and orography", grid, [
 ]);
 
 const months = Float64Array.from({ length: 12 }, (_, month) => month + 1);
+const monthAxis = {
+  name: "time",
+  dimensions: ["time"],
+  data: months,
+  attributes: { long_name: "Month of the year", units: "month" },
+};
 const ice = sea.fields.map((field) => field.map((celsius) => (celsius <= ICE_MARK_CELSIUS ? ICE_CONCENTRATION : 0)));
 write(
   "sea.nc",
   "Monthly climatology of sea surface temperature and sea ice, 1950 to 1979",
   sea.grid,
   [
-    {
-      name: "time",
-      dimensions: ["time"],
-      data: months,
-      attributes: { long_name: "Month of the year", units: "month" },
-    },
+    monthAxis,
     variable(
       "sst",
       "K",
@@ -106,3 +113,29 @@ write(
   ],
   months.length,
 );
+
+/** Each row is the source's name, then CMIP's, the units, the long name, and the step to round to. */
+function writeObservations(
+  fileName: string,
+  title: string,
+  path: string,
+  rows: [string, string, string, string, number][],
+): void {
+  const sources = rows.map(([name]) => read(path, name));
+  const variables = rows.map(([, name, units, longName, precision], index) =>
+    variable(name, units, longName, sources[index].fields, precision),
+  );
+  write(fileName, title, sources[0].grid, [monthAxis, ...variables], months.length);
+}
+
+writeObservations("coads.nc", "COADS", `${FERRET}/coads_climatology.cdf`, [
+  ["AIRT", "tas", "degC", "Air temperature", 1 / 8],
+  ["SLP", "psl", "hPa", "Sea level pressure", 1 / 8],
+  ["UWND", "uas", "m s-1", "Eastward wind", 1 / 8],
+  ["VWND", "vas", "m s-1", "Northward wind", 1 / 8],
+]);
+writeObservations("esku.nc", "Esbensen and Kushnir", `${FERRET}/esku_heat_budget.cdf`, [
+  ["CLD", "clt", "1", "Cloud cover", 1 / 256],
+  ["FLH", "hfls", "W m-2", "Latent heat flux", 1 / 2],
+  ["FSH", "hfss", "W m-2", "Sensible heat flux", 1 / 4],
+]);

@@ -20,6 +20,7 @@ import { Config, type ConfigSource, readConfigSource } from "./config/sources.js
 import { resolveTiming } from "./config/timing.js";
 import { buildComponents } from "./modes/build-components.js";
 import type { ComponentFactories } from "./modes/mode.js";
+import type { UserSchemes } from "./modes/physics.js";
 import { planInputCopies } from "./output/input-copies.js";
 import { directoryPaths } from "./output/run-folder.js";
 import { RunOutput } from "./output/run-output.js";
@@ -27,6 +28,8 @@ import { findRestart, type Restart, requireCompatible } from "./restart.js";
 
 export interface SimulationOptions {
   readonly components?: ComponentFactories;
+  /** Physics of your own, by name. */
+  readonly schemes?: UserSchemes;
   /** Variables of your own, for `diagnostics` to name. */
   readonly variables?: readonly UserVariable[];
   /** Overwrite a run in `coupler_output_dir`. */
@@ -72,7 +75,11 @@ export async function buildSimulation(
   const dirPaths = settings.coupler_output_dir === undefined ? undefined : directoryPaths(settings.coupler_output_dir);
   const sim = new CoupledSimulation({
     context,
-    ...buildComponents({ ...context, settings, steps: timing.steps, earth }, config, options.components),
+    ...buildComponents(
+      { ...context, settings, steps: timing.steps, earth, userSchemes: options.schemes ?? {} },
+      config,
+      options.components,
+    ),
     dtCpl: timing.steps.dt_cpl,
     tEnd: timing.tEnd,
     universalFunctions: settings.universal_functions,

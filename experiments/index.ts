@@ -2,6 +2,7 @@ export type { ConservationCheck } from "../src/coupler/conservation.js";
 export { CoupledSimulation, type CoupledSimulationOptions, type RunStatus } from "../src/coupler/coupled-simulation.js";
 export { stateHash } from "../src/coupler/state-hash.js";
 export type { UserVariable } from "../src/diagnostics/catalogue.js";
+export type { Score } from "../src/diagnostics/scores/score.js";
 export { InputError, RunError } from "../src/errors.js";
 export { SpectralElementGrid } from "../src/grids/cubed-sphere.js";
 export type { Field, Grid } from "../src/grids/grid.js";
@@ -38,6 +39,9 @@ export {
   type StructSpec,
 } from "../src/parameters/queries.js";
 export type { Callback, Schedule } from "../src/time/callbacks.js";
+export { diagnoseQFlux, type QFluxOptions } from "./analysis/diagnose-qflux.js";
+export { writeReport } from "./analysis/run-report.js";
+export { type ScoreOptions, scoreRun } from "./analysis/score-run.js";
 export type { RunConfig } from "./config/schema.js";
 export { createSimulation, type SimulationOptions } from "./create-simulation.js";
 export type { ComponentContext, ComponentFactories } from "./modes/mode.js";

@@ -28,6 +28,7 @@ export const CHANGEABLE_KEYS: readonly ConfigKey[] = [
   "save_cache",
   "conservation_softfail",
   "strict_params",
+  "report",
 ];
 
 /** What even a branch must share with its parent. */

@@ -1,8 +1,8 @@
 import type { ModelContext } from "../../src/coupler/model-context.js";
 import { cmipVariable } from "../../src/diagnostics/cmip.js";
 import type { DiagnosticVariable, SigmaCoordinate } from "../../src/diagnostics/variable.js";
-import type { ColumnFluxes } from "../../src/kernels/physics/columns.js";
 import type { DynamicalCore } from "./dynamics/dynamical-core.js";
+import type { PhysicsDriver } from "./physics/physics-driver.js";
 
 const FLUX_VARIABLES = {
   prc: "convective_precipitation",
@@ -15,11 +15,18 @@ const FLUX_VARIABLES = {
   rlus: "longwave_up",
 } as const;
 
+const CLEAR_SKY_VARIABLES = {
+  rsutcs: "clearReflected",
+  rsdscs: "clearShortwaveDown",
+  rlutcs: "clearOutgoing",
+  rldscs: "clearLongwaveDown",
+} as const;
+
 /** The atmosphere's output variables. States are those of the current time level. */
 export function atmosphereDiagnostics(
-  { parameters, thermodynamics }: ModelContext,
+  { parameters, thermodynamics, math }: ModelContext,
   core: DynamicalCore,
-  fluxes: ColumnFluxes,
+  { columns: { fluxes }, radiation }: PhysicsDriver,
 ): DiagnosticVariable[] {
   const { lapseRate } = parameters.numbers({ standard_lapse_rate: "lapseRate" }, "diagnostics");
   const { gravity, gasConstant, virtualFactor } = thermodynamics;
@@ -107,8 +114,16 @@ export function atmosphereDiagnostics(
     },
   ];
   if (!core.isMoist) return dry;
+  const sky = radiation?.hasGases ? radiation.solution : undefined;
+  const ofSky = sky && [
+    cmipVariable("clt", (buffer) => math.combine(buffer, 100, sky.cloudCover)),
+    ...Object.entries(CLEAR_SKY_VARIABLES).map(([name, flux]) =>
+      cmipVariable(name as keyof typeof CLEAR_SKY_VARIABLES, () => sky[flux]),
+    ),
+  ];
   return [
     ...dry,
+    ...(ofSky ?? []),
     { ...cmipVariable("hus", humidity), levels },
     cmipVariable("prw", waterPath),
     ...Object.entries(FLUX_VARIABLES).map(([name, flux]) =>

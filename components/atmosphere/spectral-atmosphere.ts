@@ -1,8 +1,9 @@
 import { Component, type NamedArrays } from "../../src/coupler/component.js";
-import { AIR_FLUXES, AIR_STATE } from "../../src/coupler/fields.js";
+import { AIR_FLUXES, AIR_STATE, type FieldName } from "../../src/coupler/fields.js";
 import type { AtmosphereContext } from "../../src/coupler/model-context.js";
 import { BadValueError } from "../../src/coupler/non-finite.js";
 import type { DiagnosticVariable } from "../../src/diagnostics/variable.js";
+import { InputError } from "../../src/errors.js";
 import type { Field } from "../../src/grids/grid.js";
 import { atmosphereDiagnostics } from "./diagnostics.js";
 import { DynamicalCore } from "./dynamics/dynamical-core.js";
@@ -26,6 +27,8 @@ export interface AtmosphereOptions {
   readonly orography?: Field;
   /** The share of the terrain's last wavenumber that is kept. */
   readonly orographyKept?: number;
+  /** In ppm, for radiation that has gases. An update of the field `co2` takes its place. */
+  readonly co2?: (t: number) => number;
   /** A moist atmosphere carries vapour and exchanges fluxes with a surface. A dry one does neither. */
   readonly isMoist: boolean;
 }
@@ -41,6 +44,9 @@ export class SpectralAtmosphere extends Component {
   readonly core: DynamicalCore;
   readonly physics: PhysicsDriver;
   private readonly physicsStep: number;
+  private readonly co2At: AtmosphereOptions["co2"];
+  /** The concentration that an update has set; zero until there is one. */
+  private readonly givenCo2 = new Float64Array(1);
   private readonly variables: DiagnosticVariable[];
 
   constructor(
@@ -54,14 +60,18 @@ export class SpectralAtmosphere extends Component {
       initialState,
       orography,
       orographyKept,
+      co2,
       isMoist,
     }: AtmosphereOptions,
   ) {
     const { grid, thermodynamics } = context;
-    const provided = isMoist ? [...AIR_STATE, ...AIR_FLUXES, "air_response_mass"] : AIR_STATE;
+    const provided = isMoist
+      ? [...AIR_STATE, ...AIR_FLUXES, "air_response_mass", "shortwave_direct", "cos_zenith", ...(co2 ? ["co2"] : [])]
+      : AIR_STATE;
     const provides = Object.fromEntries(provided.map((name) => [name, 0]));
     super(context, { name: "SpectralAtmosphere", dt, provides, takes: isMoist ? SURFACE_INPUTS : [] });
 
+    this.co2At = co2;
     this.physicsStep = stepsPerPhysics * dt;
     const geometry = new Geometry(context, truncation, levels);
     const height = truncateSurface(geometry, orography ?? grid.newField(), orographyKept);
@@ -74,7 +84,7 @@ export class SpectralAtmosphere extends Component {
     );
     const surface = Object.fromEntries(this.takes.map((name) => [name, this.getField(name)]));
     this.physics = new PhysicsDriver(context, this.core, allocateColumns(context, geometry, 2 * dt, surface), schemes);
-    this.variables = atmosphereDiagnostics(context, this.core, this.physics.columns.fluxes);
+    this.variables = atmosphereDiagnostics(context, this.core, this.physics);
 
     this.core.initialise((state) => {
       for (let cell = 0; cell < grid.size; cell++) {
@@ -93,6 +103,18 @@ export class SpectralAtmosphere extends Component {
     this.exportAirState();
   }
 
+  override updateField(name: FieldName, field: Field): void {
+    if (name !== "co2" || this.co2At === undefined) {
+      super.updateField(name, field);
+      return;
+    }
+    this.givenCo2[0] = this.grid.mean(field);
+    if (!(this.givenCo2[0] > 0))
+      throw new InputError(
+        `${this.name}: co2 has a mean of ${this.givenCo2[0]}. Give a field in ppm, with a value for each cell.`,
+      );
+  }
+
   override step(t: number): void {
     const { math } = this.context;
     const { fluxes } = this.physics.columns;
@@ -106,6 +128,7 @@ export class SpectralAtmosphere extends Component {
     if (!this.core.isMoist) return;
     for (const name of AIR_FLUXES)
       if (name !== "radiative_energy_flux_toa") math.copy(this.getField(name), fluxes[name]);
+    math.copy(this.getField("shortwave_direct"), fluxes.shortwave_direct);
     const net = math.combine(
       this.getField("radiative_energy_flux_toa"),
       1,
@@ -118,7 +141,7 @@ export class SpectralAtmosphere extends Component {
 
   protected override advance(dt: number): void {
     const { core, physics } = this;
-    if (this.time % this.physicsStep === 0) physics.prepare(this.time);
+    if (this.time % this.physicsStep === 0) physics.prepare(this.time, this.co2());
     core.step(this.time === 0 ? dt : 2 * dt, physics, this.ledger);
     if (core.tendencies.peakSpeeds.some((speed) => speed > IMPOSSIBLE_WIND)) this.reportInstability();
   }
@@ -129,7 +152,7 @@ export class SpectralAtmosphere extends Component {
 
   override cache(): NamedArrays {
     return Object.assign(
-      { response_mass: this.physics.columns.responseMass },
+      { response_mass: this.physics.columns.responseMass, given_co2: this.givenCo2 },
       prefixed("previous_grid", this.core.previous.grid),
       prefixed("current_grid", this.core.current.grid),
       ...this.physics.schemes.map(({ name, cache }) => prefixed(name, cache ?? {})),
@@ -152,6 +175,10 @@ export class SpectralAtmosphere extends Component {
 
   override diagnostics(): DiagnosticVariable[] {
     return this.variables;
+  }
+
+  private co2(): number {
+    return this.givenCo2[0] || (this.co2At?.(this.time) ?? 0);
   }
 
   /** The physics acts on the older time level, so that is the one whose lowest layer the surface sees. */
@@ -181,6 +208,9 @@ export class SpectralAtmosphere extends Component {
       }
     }
     this.context.math.copy(this.getField("surface_pressure"), pressure);
+    if (this.co2At) this.context.math.fill(this.getField("co2"), this.co2());
+    if (this.physics.radiation)
+      this.context.math.copy(this.getField("cos_zenith"), this.physics.radiation.solution.cosZenith);
     if (this.core.isMoist)
       this.context.math.copy(this.getField("air_response_mass"), this.physics.columns.responseMass);
   }

@@ -1,9 +1,11 @@
 import type { NamedArrays } from "../../src/coupler/component.js";
+import type { FieldName } from "../../src/coupler/fields.js";
 import type { ModelContext } from "../../src/coupler/model-context.js";
 import { SurfaceModel } from "../../src/coupler/surface-model.js";
 import { cmipVariable } from "../../src/diagnostics/cmip.js";
 import type { DiagnosticVariable } from "../../src/diagnostics/variable.js";
 import type { Field } from "../../src/grids/grid.js";
+import { groundDirectAlbedo } from "../../src/kernels/surface/albedo.js";
 import { SoilHeat } from "./soil-heat.js";
 
 export interface BucketLandOptions {
@@ -18,13 +20,17 @@ export interface BucketLandOptions {
   readonly dt: number;
 }
 
-const WATER_PARAMETERS = {
+const PARAMETERS = {
   land_bucket_capacity: "bucketDepth",
   bucket_capacity_fraction: "unstressedShare",
   critical_snow_water_equivalent: "halfCoverDepth",
   density_liquid_water: "waterDensity",
   initial_bucket_fraction: "initialShare",
-  land_albedo: "soilAlbedo",
+  land_albedo: "moistAlbedo",
+  dry_land_albedo: "dryAlbedo",
+  land_albedo_moist_fraction: "moistShare",
+  land_albedo_zenith_sensitivity: "sunSensitivity",
+  land_evaporation_efficiency: "efficiency",
   snow_albedo: "snowAlbedo",
   ice_sheet_albedo: "iceSheetAlbedo",
 } as const;
@@ -32,16 +38,18 @@ const WATER_PARAMETERS = {
 /**
  * Manabe's (1969) bucket over layered soil, with snow. Water W and snow S are in kg m-2:
  *
- *     snow cover = S / (S + S_half),   beta = cover + (1 - cover) min(1, W / (f W_max))
+ *     snow cover = S / (S + S_half),   beta = cover + (1 - cover) efficiency min(1, W / (f W_max))
  *
  * Snow shares the top soil layer's temperature, and any heat that would take that layer above freezing melts it.
+ * There is no map of vegetation, so moist land is dark and dry land bright.
  */
 export class BucketLand extends SurfaceModel {
   private readonly soil: SoilHeat;
   private readonly soilWater: Field;
   private readonly snow: Field;
-  private readonly bareAlbedo: Field;
-  private readonly snowAlbedo: number;
+  private readonly iceSheetFraction: Field;
+  private readonly constants: Record<(typeof PARAMETERS)[keyof typeof PARAMETERS], number>;
+  private readonly directAlbedo: typeof groundDirectAlbedo;
   /** kg m-2 */
   private readonly overflowAt: number;
   private readonly unstressedAt: number;
@@ -62,24 +70,44 @@ export class BucketLand extends SurfaceModel {
     const derived = {
       surface_temperature: 0,
       surface_albedo: 0,
+      surface_direct_albedo: 0,
       surface_heat_capacity: 0,
       ground_heat_flux: 0,
       runoff: 0,
     };
-    super(context, { name: "BucketLand", dt, provides: { ...properties, ...derived, area_fraction: areaFraction } });
+    super(context, {
+      name: "BucketLand",
+      dt,
+      takes: ["cos_zenith"],
+      provides: { ...properties, ...derived, area_fraction: areaFraction },
+    });
 
-    const p = parameters.numbers(WATER_PARAMETERS, "land");
+    const p = parameters.numbers(PARAMETERS, "land");
     const capacity = p.waterDensity * p.bucketDepth;
     this.overflowAt = drains ? capacity : Number.POSITIVE_INFINITY;
     this.unstressedAt = p.unstressedShare * capacity;
     this.halfCoverAt = p.waterDensity * p.halfCoverDepth;
-    this.snowAlbedo = p.snowAlbedo;
-    this.bareAlbedo = iceSheetFraction.map((ice) => ice * p.iceSheetAlbedo + (1 - ice) * p.soilAlbedo);
+    this.constants = p;
+    this.iceSheetFraction = iceSheetFraction;
+    this.directAlbedo = memory.compiled(groundDirectAlbedo);
     this.soilWater = memory.allocate(grid.size).fill(p.initialShare * capacity);
     this.snow = memory.allocate(grid.size);
     this.soil = new SoilHeat(context, dt);
     this.soil.warmth.set(this.soil.warmth.map((_, at) => temperature[at % grid.size] - thermodynamics.freezingPoint));
     this.restored();
+  }
+
+  override getField(name: FieldName): Field {
+    const field = super.getField(name);
+    if (name === "surface_direct_albedo")
+      this.directAlbedo(
+        field,
+        this.getField("surface_albedo"),
+        this.getField("cos_zenith"),
+        this.constants.sunSensitivity,
+        field.length,
+      );
+    return field;
   }
 
   override step(t: number): void {
@@ -126,7 +154,9 @@ export class BucketLand extends SurfaceModel {
 
   /** Derives the fields that the coupler reads from the state. */
   override restored(): void {
-    const { soil, snow, soilWater, bareAlbedo } = this;
+    const { soil, snow, soilWater, iceSheetFraction } = this;
+    const { moistAlbedo, dryAlbedo, snowAlbedo, iceSheetAlbedo, efficiency, moistShare, waterDensity, bucketDepth } =
+      this.constants;
     const { warmth } = soil;
     const temperature = this.getField("surface_temperature");
     const albedo = this.getField("surface_albedo");
@@ -136,8 +166,13 @@ export class BucketLand extends SurfaceModel {
     for (let cell = 0; cell < snow.length; cell++) {
       const cover = this.snowCover(cell);
       temperature[cell] = this.thermodynamics.freezingPoint + warmth[cell];
-      albedo[cell] = bareAlbedo[cell] + cover * (this.snowAlbedo - bareAlbedo[cell]);
-      beta[cell] = cover + (1 - cover) * Math.max(0, Math.min(1, soilWater[cell] / this.unstressedAt));
+      const bare =
+        dryAlbedo +
+        (moistAlbedo - dryAlbedo) *
+          Math.max(0, Math.min(1, soilWater[cell] / (moistShare * waterDensity * bucketDepth)));
+      const ground = bare + cover * (snowAlbedo - bare);
+      albedo[cell] = ground + iceSheetFraction[cell] * (iceSheetAlbedo - ground);
+      beta[cell] = cover + (1 - cover) * efficiency * Math.max(0, Math.min(1, soilWater[cell] / this.unstressedAt));
       capacity[cell] = soil.stepCapacity[0];
       conduction[cell] = soil.groundFlux(cell);
     }

@@ -1,7 +1,6 @@
 import type { ModelContext } from "../../src/coupler/model-context.js";
-import { SurfaceModel } from "../../src/coupler/surface-model.js";
 import type { TimeVaryingField } from "../../src/time/time-interpolation.js";
-import { seaSurface } from "./sea-surface.js";
+import { OpenWater } from "./open-water.js";
 
 export interface PrescribedOceanOptions {
   /** K */
@@ -10,16 +9,11 @@ export interface PrescribedOceanOptions {
 }
 
 /** An ocean whose temperature is given. It lies outside the budget. */
-export class PrescribedOcean extends SurfaceModel {
+export class PrescribedOcean extends OpenWater {
   private readonly temperatureAt: TimeVaryingField;
 
   constructor(context: ModelContext, { temperature, dt }: PrescribedOceanOptions) {
-    super(context, {
-      name: "PrescribedOcean",
-      dt,
-      provides: { ...seaSurface(context.parameters), area_fraction: 1, surface_temperature: 0 },
-      takes: ["river_inflow"],
-    });
+    super(context, { name: "PrescribedOcean", dt });
     this.temperatureAt = temperature;
     this.restored();
   }

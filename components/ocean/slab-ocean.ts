@@ -1,25 +1,27 @@
 import type { NamedArrays } from "../../src/coupler/component.js";
 import type { ModelContext } from "../../src/coupler/model-context.js";
-import { SurfaceModel } from "../../src/coupler/surface-model.js";
 import type { Field } from "../../src/grids/grid.js";
-import { seaSurface } from "./sea-surface.js";
+import type { TimeVaryingField } from "../../src/time/time-interpolation.js";
+import { OpenWater } from "./open-water.js";
 
 export interface SlabOceanOptions {
   /** The share of each cell that is not land. The slab spans all of it, beneath any ice too. */
   readonly seaFraction: Field;
   /** At the start, K. */
   readonly temperature: Field;
+  /** Heat that currents bring, in W per m2 of sea. */
+  readonly qFlux?: TimeVaryingField;
   readonly dt?: number;
 }
 
 /**
  * A well-mixed layer of constant heat capacity C, heated through its open water:
  *
- *     C dT/dt = -(open fraction / sea fraction) (net radiation + turbulent flux + Lf snowfall)
+ *     C dT/dt = -(open fraction / sea fraction) (net radiation + turbulent flux + Lf snowfall) + q-flux + heat from ice
  *
- * It counts the fresh water that it gains, but has no salinity and does not freeze.
+ * It counts the fresh water that it gains, but has no salinity. Freezing is left to the sea ice.
  */
-export class SlabOcean extends SurfaceModel {
+export class SlabOcean extends OpenWater {
   private readonly seaFraction: Field;
   /** J m-2 K-1 */
   private readonly heatCapacity: number;
@@ -27,10 +29,19 @@ export class SlabOcean extends SurfaceModel {
   private readonly warmth: Field;
   /** Gained since the start, in kg per m2 of the whole cell. */
   private readonly freshWater: Field;
+  /** The freezing point of sea water, on the scale of `warmth`. */
+  private readonly freezingWarmth: number;
+  private readonly qFluxAt: TimeVaryingField | undefined;
+  private readonly qFlux: Field;
 
-  constructor(context: ModelContext, { seaFraction, temperature, dt }: SlabOceanOptions) {
-    const { depth, density, specificHeat } = context.parameters.numbers(
-      { slab_ocean_depth: "depth", density_ocean_reference: "density", specific_heat_ocean: "specificHeat" },
+  constructor(context: ModelContext, { seaFraction, temperature, qFlux, dt }: SlabOceanOptions) {
+    const { depth, density, specificHeat, freezing } = context.parameters.numbers(
+      {
+        slab_ocean_depth: "depth",
+        density_ocean_reference: "density",
+        specific_heat_ocean: "specificHeat",
+        sea_water_freezing_temperature: "freezing",
+      },
       "ocean",
     );
     const heatCapacity = depth * density * specificHeat;
@@ -38,17 +49,21 @@ export class SlabOcean extends SurfaceModel {
       name: "SlabOcean",
       dt,
       provides: {
-        ...seaSurface(context.parameters),
+        sea_heat_excess: 0,
         area_fraction: seaFraction,
         surface_temperature: temperature,
         surface_heat_capacity: heatCapacity,
       },
-      takes: ["river_inflow"],
+      takes: ["sea_heat_flux"],
     });
     this.seaFraction = context.memory.copyOf(seaFraction);
     this.heatCapacity = heatCapacity;
+    this.freezingWarmth = freezing - this.thermodynamics.freezingPoint;
+    this.qFluxAt = qFlux;
+    this.qFlux = context.memory.allocate(context.grid.size);
     this.warmth = context.memory.copyOf(temperature.map((kelvin) => kelvin - this.thermodynamics.freezingPoint));
     this.freshWater = context.memory.allocate(context.grid.size);
+    this.restored();
   }
 
   protected override advance(dt: number): void {
@@ -61,10 +76,14 @@ export class SlabOcean extends SurfaceModel {
     const rain = this.getField("liquid_precipitation");
     const snow = this.getField("snow_precipitation");
     const rivers = this.getField("river_inflow");
+    const fromIce = this.getField("sea_heat_flux");
+    this.qFluxAt?.(this.time + Math.floor(dt / 2), this.qFlux);
+    this.ledger.energyInput += dt * this.globalMean(this.qFlux, seaFraction);
     for (let cell = 0; cell < warmth.length; cell++) {
       if (seaFraction[cell] === 0) continue;
       const heatLoss = radiation[cell] + turbulent[cell] + fusionHeat * snow[cell];
-      warmth[cell] -= (dt * open[cell] * heatLoss) / (seaFraction[cell] * heatCapacity);
+      warmth[cell] +=
+        (dt * (this.qFlux[cell] + (fromIce[cell] - open[cell] * heatLoss) / seaFraction[cell])) / heatCapacity;
       freshWater[cell] += dt * (open[cell] * (rain[cell] + snow[cell] - evaporation[cell]) + rivers[cell]);
     }
     this.restored();
@@ -76,8 +95,11 @@ export class SlabOcean extends SurfaceModel {
 
   override restored(): void {
     const temperature = this.getField("surface_temperature");
-    for (let cell = 0; cell < temperature.length; cell++)
+    const excess = this.getField("sea_heat_excess");
+    for (let cell = 0; cell < temperature.length; cell++) {
       temperature[cell] = this.thermodynamics.freezingPoint + this.warmth[cell];
+      excess[cell] = this.seaFraction[cell] * this.heatCapacity * (this.warmth[cell] - this.freezingWarmth);
+    }
   }
 
   override energy(): number {

@@ -6,17 +6,25 @@ import { Regridder } from "../../src/grids/regridder.js";
 import type { Hdf5 } from "../../src/io/hdf5.js";
 import type { TimeVaryingField } from "../../src/time/time-interpolation.js";
 import type { Config } from "../config/sources.js";
+import { readCo2Series } from "./co2.js";
 import { InputFile } from "./input-file.js";
 import { followRecords } from "./records-in-time.js";
 
 /** Shares of the sea that may lack data: with a warning, and at all. Ships leave a quarter of it unobserved. */
-const GAP_LIMITS = { sst: { quiet: 0.05, most: 0.5 }, sic: { quiet: 0.05, most: 0.25 } };
+const GAP_LIMITS = {
+  sst: { quiet: 0.05, most: 0.5 },
+  sic: { quiet: 0.05, most: 0.25 },
+  qflux: { quiet: 0.05, most: 0.5 },
+};
 
 /** The boundary data, from the user's files or the bundled ones, on any grid. */
 export class Earth {
   /** The config keys of the user's files that have been read. */
-  readonly filesRead = new Set<`${InputFile["name"]}_file`>();
+  readonly filesRead = new Set<`${InputFile["name"] | "co2"}_file`>();
   private land: Field | undefined;
+  private heights: InputFile | undefined;
+  /** By source and target: most inputs share a grid. */
+  private readonly regridders = new Map<string, Map<Grid, Regridder>>();
 
   /** `context` has the atmosphere's grid. `span` is the time that the run covers. */
   constructor(
@@ -45,12 +53,33 @@ export class Earth {
 
   /** In m. The sea floor, and anything missing, is taken to be at sea level. */
   orography(grid: Grid): Field {
-    const file = this.open("orography");
+    this.heights ??= this.open("orography");
+    return this.covering(this.heights, grid, this.heightsAboveSea(this.heights));
+  }
+
+  /** The standard deviation of the terrain within each cell, m. */
+  terrainRoughness(grid: Grid): Field {
+    const mean = this.orography(grid);
+    const file = this.heights as InputFile;
     return this.covering(
       file,
       grid,
-      this.onlyRecord(file).map((metres) => Math.max(0, metres || 0)),
-    );
+      this.heightsAboveSea(file).map((metres) => metres ** 2),
+    ).map((square, cell) => Math.sqrt(Math.max(0, square - mean[cell] ** 2)));
+  }
+
+  /** In ppm. */
+  co2(): (t: number) => number {
+    const { co2, co2_file } = this.config.settings;
+    if (co2_file === undefined) return () => co2;
+    if (this.config.isSet("co2")) this.config.refuse("co2", "co2_file is set too. Keep one of them.");
+    this.filesRead.add("co2_file");
+    return this.config.about("co2_file", () => readCo2Series(co2_file, this.context.timeline, this.span[1]));
+  }
+
+  /** In W per m2 of sea. */
+  qFlux(grid: Grid, seaFraction: Field): TimeVaryingField {
+    return this.overSea("qflux", grid, seaFraction, [Number.NEGATIVE_INFINITY, Number.POSITIVE_INFINITY], this.span);
   }
 
   /** The share of the land that is ice sheet. */
@@ -58,15 +87,27 @@ export class Earth {
     const [ice, land] = ["ice_sheet_fraction", "land_fraction"].map(
       (name) => new InputFile("land_fraction", this.config, this.hdf5, name),
     );
-    return new Regridder(ice.horizontal.grid, grid)
+    return this.regridder(ice, grid)
       .apply(ice.read(0), { mask: land.read(0) })
       .map((share) => share || 0);
   }
 
-  /** In K, and no colder than freezing sea water. With `atStart`, only the run's first moment is needed. */
+  /** In K, and no colder than freezing sea water before `sst_adjustment` is added. With `atStart`, only the run's first moment is needed. */
   seaTemperature(grid: Grid, seaFraction: Field, atStart = false): TimeVaryingField {
     const { freezing } = this.context.parameters.numbers({ sea_water_freezing_temperature: "freezing" }, "ocean");
-    return this.overSea("sst", grid, seaFraction, [freezing, Number.POSITIVE_INFINITY], atStart ? [0, 0] : this.span);
+    const observed = this.overSea(
+      "sst",
+      grid,
+      seaFraction,
+      [freezing, Number.POSITIVE_INFINITY],
+      atStart ? [0, 0] : this.span,
+    );
+    const { sst_adjustment } = this.config.settings;
+    if (sst_adjustment === 0 || atStart) return observed;
+    return (t, field) => {
+      observed(t, field);
+      for (let cell = 0; cell < field.length; cell++) field[cell] += sst_adjustment;
+    };
   }
 
   /** The share of the sea that ice covers. */
@@ -75,7 +116,7 @@ export class Earth {
   }
 
   private overSea(
-    name: "sst" | "sic",
+    name: keyof typeof GAP_LIMITS,
     grid: Grid,
     seaFraction: Field,
     limits: [number, number],
@@ -83,7 +124,7 @@ export class Earth {
   ): TimeVaryingField {
     const { settings } = this.config;
     const file = this.open(name);
-    const regridder = new Regridder(file.horizontal.grid, grid);
+    const regridder = this.regridder(file, grid);
     const gapsAreZero = name === "sic" && settings.sic_missing_is_zero;
     let hasWarned = false;
     const read = (record: number): Field => {
@@ -116,12 +157,24 @@ export class Earth {
     return new InputFile(name, this.config, this.hdf5);
   }
 
+  private heightsAboveSea(file: InputFile): Field {
+    return this.onlyRecord(file).map((metres) => Math.max(0, metres || 0));
+  }
+
+  private regridder({ path, horizontal }: InputFile, grid: Grid): Regridder {
+    const key = `${path} ${horizontal.grid.shape}`;
+    const byTarget = this.regridders.get(key) ?? new Map<Grid, Regridder>();
+    const regridder = byTarget.get(grid) ?? new Regridder(horizontal.grid, grid);
+    this.regridders.set(key, byTarget.set(grid, regridder));
+    return regridder;
+  }
+
   private onlyRecord(file: InputFile): Field {
     return file.records === 1 ? file.read(0) : file.refuse(`has ${file.records} records. Give a file with one.`);
   }
 
   private covering(file: InputFile, grid: Grid, given: Field): Field {
-    const field = new Regridder(file.horizontal.grid, grid).apply(given);
+    const field = this.regridder(file, grid).apply(given);
     const hole = field.findIndex(Number.isNaN);
     return hole < 0 ? field : file.refuse(`does not reach ${grid.describeCell(hole)}. Give a global field.`);
   }

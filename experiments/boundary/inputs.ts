@@ -1,6 +1,6 @@
 // The maps that a run can take from a file, and what each must look like.
 
-export const INPUT_NAMES = ["sst", "sic", "land_fraction", "orography"] as const;
+export const INPUT_NAMES = ["sst", "sic", "land_fraction", "orography", "qflux"] as const;
 export type InputName = (typeof INPUT_NAMES)[number];
 
 export interface InputKind {
@@ -45,6 +45,14 @@ export const INPUTS: Record<InputName, InputKind> = {
     units: "1",
     otherUnits: ["%"],
     isPlausible: isFraction,
+  },
+  qflux: {
+    description: "the heat that currents bring to the slab",
+    bundled: "qflux.nc",
+    usualNames: ["qflux", "ocean_qflux", "q_flux"],
+    units: "W m-2",
+    otherUnits: [],
+    isPlausible: (lowest, highest) => lowest > -3000 && highest < 3000,
   },
   orography: {
     description: "the surface height",

@@ -8,7 +8,8 @@ import { diagnosticSchema } from "./schema.js";
 import type { Config } from "./sources.js";
 import { requireWholeSteps, type Timing } from "./timing.js";
 
-const SURFACE_VARIABLES = "tas ts ps psl pr evspsbl prw clt uas vas hfls hfss rsdt rsut rlut rsds rlds".split(" ");
+const SURFACE_VARIABLES =
+  "tas ts ps psl pr evspsbl prw clt uas vas hfls hfss rsdt rsut rlut rsds rlds hfds siconc".split(" ");
 const LEVEL_VARIABLES = ["ta", "ua", "va", "hus", "zg"];
 const SHORTEST_MONTHLY_RUN = 60 * SECONDS_PER_DAY;
 /** Interpolating to pressure levels costs half a step, so the default list does it this often. */

@@ -4,7 +4,7 @@ import { isTable } from "../../src/parameters/entries.js";
 import { formatDate } from "../../src/time/dates.js";
 import { type Duration, formatDuration, seconds } from "../../src/time/duration.js";
 import { ORIGIN_FILE } from "../output/checkpoints.js";
-import { CONFIG_KEYS, type ConfigKey, isReadBy, type RunSettings } from "./schema.js";
+import { CONFIG_KEYS, type ConfigKey, type RunSettings, whyUnread } from "./schema.js";
 import type { Timing } from "./timing.js";
 
 export const PARAMETER_LOG = "parameters.toml";
@@ -40,8 +40,9 @@ export function formatResolvedConfig(
     start_date: formatDate(timeline.startDate),
     coupler_toml: [PARAMETER_LOG],
     diagnostics,
+    co2: settings.co2_file === undefined ? settings.co2 : undefined,
     restart_dir: isBranch ? ORIGIN_FILE : undefined,
   };
-  const keys = CONFIG_KEYS.filter((key) => !LEFT_OUT.includes(key) && isReadBy(settings.mode_name, key));
+  const keys = CONFIG_KEYS.filter((key) => !LEFT_OUT.includes(key) && !whyUnread(settings, key));
   return `${stringify(Object.fromEntries(keys.map((key) => [key, asWritten(resolved[key])]))).trimEnd()}\n`;
 }

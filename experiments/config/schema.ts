@@ -7,7 +7,7 @@ import { CALENDAR_NAMES } from "../../src/time/calendar.js";
 import { CALENDAR_ALIASES } from "../../src/time/cf-time.js";
 import { INPUTS, type InputName } from "../boundary/inputs.js";
 
-const COUPLED_MODES = ["amip", "slabplanet", "slabplanet_aqua", "slabplanet_terra"] as const;
+const COUPLED_MODES = ["amip", "slabplanet", "slabplanet_aqua", "slabplanet_terra", "slabplanet_ice"] as const;
 export const MODE_NAMES = [...COUPLED_MODES, "held_suarez", "baroclinic_wave"] as const;
 export type ModeName = (typeof MODE_NAMES)[number];
 
@@ -91,7 +91,11 @@ function inputKeys<Name extends InputName>(name: Name, modes: readonly ModeName[
   } as InputKeys<Name>;
 }
 
-const WITH_COASTS = ["amip", "slabplanet"] as const;
+const WITH_COASTS = ["amip", "slabplanet", "slabplanet_ice"] as const;
+const WITH_SLAB = ["slabplanet", "slabplanet_aqua", "slabplanet_ice"] as const;
+/** These have the full physics by default; the other modes are idealised. */
+const EARTH_LIKE: readonly ModeName[] = ["amip", "slabplanet_ice"];
+export const CO2_LIMITS = [35, 11200] as const;
 const CLIMATOLOGY_HELP = "Whether its records are one year to repeat. By default, as the file says.";
 
 /** Every key of a run: its validation, its type, and its line in the help and the manual. */
@@ -120,10 +124,10 @@ export const runSchema = z.object({
     modes: except(COUPLED_MODES, "slabplanet_aqua"),
   }),
   dt_ocean: optional(duration(), "The ocean's step, likewise.", { modes: except(COUPLED_MODES, "slabplanet_terra") }),
-  dt_seaice: optional(duration(), "The sea ice's step, likewise.", { modes: ["amip"] }),
+  dt_seaice: optional(duration(), "The sea ice's step, likewise.", { modes: EARTH_LIKE }),
   dt_rad: optional(
     duration(),
-    "The time between radiation calls: a multiple of dt_atmos. By default, about 3 hours.",
+    "The time between radiation calls: a multiple of dt_atmos. By default, about 3 hours; with diurnal_cycle, dt_cpl.",
     coupled,
   ),
 
@@ -137,6 +141,35 @@ export const runSchema = z.object({
     coupled,
   ),
 
+  rad: optional(
+    choice(["allsky", "clearsky", "gray"], { grey: "gray", allskywithclear: "allsky" }),
+    "Radiation: bands with clouds, without them, or grey. By default allsky in amip and slabplanet_ice, and gray elsewhere.",
+    coupled,
+  ),
+  co2: defaulted(number(...CO2_LIMITS), 348, "Carbon dioxide in ppm, unless rad is gray.", coupled),
+  co2_file: optional(text("a path"), "A text table of year and ppm, in place of co2.", { ...coupled, isPath: true }),
+  diurnal_cycle: defaulted(flag(), false, "Whether the sun rises and sets, or gives its daily mean.", coupled),
+  convection: optional(
+    choice(["entraining", "betts_miller", "none"]),
+    "By default betts_miller with gray radiation, and otherwise entraining.",
+    coupled,
+  ),
+  boundary_layer: defaulted(
+    choice(["k_profile", "none"]),
+    "k_profile",
+    "With none, surface fluxes go into the lowest layer.",
+    coupled,
+  ),
+  rain_evaporation: optional(
+    flag(),
+    "Whether rain and snow evaporate as they fall. By default, unless rad is gray.",
+    coupled,
+  ),
+  orographic_drag: optional(flag(), "Drag from unresolved mountains. By default, unless rad is gray.", {
+    modes: except(COUPLED_MODES, "slabplanet_aqua"),
+  }),
+  rayleigh_sponge: optional(flag(), "Friction near the top. By default, unless rad is gray.", coupled),
+
   land_grid: optional(
     text("a grid's name"),
     "The land's own grid, such as cs16 or r180x90. By default, the atmosphere's.",
@@ -147,10 +180,16 @@ export const runSchema = z.object({
   }),
   ...inputKeys("sst", WITH_COASTS),
   sst_climatology: optional(flag(), CLIMATOLOGY_HELP, { modes: WITH_COASTS }),
-  ...inputKeys("sic", ["amip"]),
-  sic_climatology: optional(flag(), CLIMATOLOGY_HELP, { modes: ["amip"] }),
+  sst_adjustment: defaulted(
+    number(-20, 20),
+    0,
+    "Kelvin added to the sea surface temperature everywhere. The ice stays as it is.",
+    { modes: ["amip"] },
+  ),
+  ...inputKeys("sic", EARTH_LIKE),
+  sic_climatology: optional(flag(), CLIMATOLOGY_HELP, { modes: EARTH_LIKE }),
   sic_missing_is_zero: defaulted(flag(), false, "Take its gaps for open water, in place of filling them.", {
-    modes: ["amip"],
+    modes: EARTH_LIKE,
   }),
   ...inputKeys("land_fraction", WITH_COASTS),
   land_fraction_threshold: optional(
@@ -159,6 +198,11 @@ export const runSchema = z.object({
     { modes: WITH_COASTS },
   ),
   ...inputKeys("orography", [...WITH_COASTS, "slabplanet_terra"]),
+  qflux: optional(flag(), "Whether currents bring the slab heat. By default, in slabplanet_ice or with qflux_file.", {
+    modes: WITH_SLAB,
+  }),
+  ...inputKeys("qflux", WITH_SLAB),
+  qflux_climatology: optional(flag(), CLIMATOLOGY_HELP, { modes: WITH_SLAB }),
 
   coupler_toml: defaulted(list(text("a path"), "a path or a list of paths"), [], "Files of parameter overrides.", {
     isPath: true,
@@ -182,6 +226,7 @@ export const runSchema = z.object({
   diagnostics: optional(list(diagnosticSchema, "a list of tables"), "The output. It replaces the default list."),
   output_default_diagnostics: defaulted(flag(), true, "Write the default list when diagnostics is not given."),
   use_coupler_diagnostics: defaulted(flag(), true, "Write the daily terms of the budgets."),
+  report: defaulted(flag(), true, "Write artifacts/report.html at the end."),
 
   checkpoint_dt: defaulted(
     duration({ months: true }),
@@ -209,6 +254,27 @@ export function notesOn(schema: z.ZodType): KeyNotes {
   return schema.meta() as unknown as KeyNotes;
 }
 
-export function isReadBy(mode: ModeName, key: ConfigKey): boolean {
-  return notesOn(runSchema.shape[key]).modes?.includes(mode) ?? true;
+/** Fills in the choices whose defaults follow from the mode. */
+export function withModeDefaults(settings: RunSettings): RunSettings {
+  const rad = settings.rad ?? (EARTH_LIKE.includes(settings.mode_name) ? "allsky" : "gray");
+  const isFull = rad !== "gray";
+  return {
+    ...settings,
+    rad,
+    convection: settings.convection ?? (isFull ? "entraining" : "betts_miller"),
+    rain_evaporation: settings.rain_evaporation ?? isFull,
+    orographic_drag: settings.orographic_drag ?? (isFull && settings.mode_name !== "slabplanet_aqua"),
+    rayleigh_sponge: settings.rayleigh_sponge ?? isFull,
+    qflux: settings.qflux ?? (settings.mode_name === "slabplanet_ice" || settings.qflux_file !== undefined),
+  };
+}
+
+/** Why the run does not read a key, such as `in mode held_suarez`; nothing if it does. */
+export function whyUnread(settings: RunSettings, key: ConfigKey): string | undefined {
+  if (notesOn(runSchema.shape[key]).modes?.includes(settings.mode_name) === false)
+    return `in mode ${settings.mode_name}`;
+  if (key.startsWith("co2") && settings.rad === "gray") return 'with rad = "gray"';
+  if (key.startsWith("qflux") && !settings.evolving_ocean && settings.mode_name !== "slabplanet_ice")
+    return "without evolving_ocean";
+  return key.startsWith("qflux_") && !settings.qflux ? "without qflux" : undefined;
 }

@@ -7,7 +7,15 @@ import { readSettingsFile } from "../../src/io/settings-file.js";
 import { isTable, type ParameterTables } from "../../src/parameters/entries.js";
 import type { ParameterSource } from "../../src/parameters/param-dict.js";
 import { didYouMean } from "../../src/suggest.js";
-import { CONFIG_KEYS, type ConfigKey, isReadBy, notesOn, type RunSettings, runSchema } from "./schema.js";
+import {
+  CONFIG_KEYS,
+  type ConfigKey,
+  notesOn,
+  type RunSettings,
+  runSchema,
+  whyUnread,
+  withModeDefaults,
+} from "./schema.js";
 
 /** Settings from one place. */
 export interface ConfigSource {
@@ -69,11 +77,11 @@ export class Config {
       if (isTable(values.parameters))
         this.inlineParameters.push({ origin, tables: values.parameters as ParameterTables });
     }
-    this.settings = parseWith(runSchema, merged, (key) => this.originOf(key));
+    this.settings = withModeDefaults(parseWith(runSchema, merged, (key) => this.originOf(key)));
 
-    const mode = this.settings.mode_name;
     for (const key of CONFIG_KEYS) {
-      if (this.isSet(key) && !isReadBy(mode, key)) warn(`${this.originOf(key)}: ${key} has no effect in mode ${mode}.`);
+      const why = this.isSet(key) && whyUnread(this.settings, key);
+      if (why) warn(`${this.originOf(key)}: ${key} has no effect ${why}.`);
     }
   }
 

@@ -4,7 +4,7 @@ import { Calendar, SECONDS_PER_DAY } from "../../src/time/calendar.js";
 import { parseDate } from "../../src/time/dates.js";
 import { type Duration, formatDuration, seconds } from "../../src/time/duration.js";
 import { Timeline } from "../../src/time/timeline.js";
-import { type ConfigKey, isReadBy } from "./schema.js";
+import { type ConfigKey, whyUnread } from "./schema.js";
 import type { Config } from "./sources.js";
 
 /** The run's clock. Steps and the end time are in seconds. */
@@ -111,7 +111,7 @@ export function resolveTiming(config: Config, warn: Warn): Timing {
     fits: (step: number) => boolean,
     rule: string,
   ): number => {
-    const step = (isReadBy(settings.mode_name, key) ? settings[from]?.count : undefined) ?? fallback;
+    const step = (whyUnread(settings, key) ? undefined : settings[from]?.count) ?? fallback;
     if (!fits(step)) config.refuse(from, `${named(step)} does not fit. Give ${rule}.`);
     if (step > LONGEST_STEPS[key])
       config.refuse(from, `${named(step)} is too long. Give at most ${named(LONGEST_STEPS[key])}.`);
@@ -125,7 +125,9 @@ export function resolveTiming(config: Config, warn: Warn): Timing {
       (step) => step % dtCpl === 0 || dtCpl % step === 0,
       `a divisor or a multiple of dt_cpl, ${named(dtCpl)}`,
     );
-  const defaultRadiation = dtAtmos * Math.max(1, Math.floor(DEFAULT_RADIATION_STEP / dtAtmos));
+  const defaultRadiation = settings.diurnal_cycle
+    ? dtCpl
+    : dtAtmos * Math.max(1, Math.floor(DEFAULT_RADIATION_STEP / dtAtmos));
   const steps = {
     dt_cpl: dtCpl,
     dt_atmos: dtAtmos,

@@ -5,10 +5,10 @@ import { continents, moistAtmosphere } from "./parts.js";
 
 /** The atmosphere and land, over observed sea surface temperature and ice cover. */
 export const amip: Mode = (context) => {
-  const { earth, grid } = context;
+  const { earth } = context;
   return {
     landFraction: earth.landFraction(),
-    atmos: () => moistAtmosphere(context, earth.orography(grid)),
+    atmos: () => moistAtmosphere(context, true),
     land: (own) => continents(own, earth),
     ocean: (own) =>
       new PrescribedOcean(own, { temperature: earth.seaTemperature(own.grid, own.seaFraction), dt: own.dt }),

@@ -13,6 +13,7 @@ import { heldSuarez } from "./held-suarez.js";
 import type { ComponentFactories, Mode, ModeContext } from "./mode.js";
 import { slabplanet } from "./slabplanet.js";
 import { slabplanetAqua } from "./slabplanet-aqua.js";
+import { slabplanetIce } from "./slabplanet-ice.js";
 import { slabplanetTerra } from "./slabplanet-terra.js";
 
 const MODES: Record<ModeName, Mode> = {
@@ -20,6 +21,7 @@ const MODES: Record<ModeName, Mode> = {
   slabplanet,
   slabplanet_aqua: slabplanetAqua,
   slabplanet_terra: slabplanetTerra,
+  slabplanet_ice: slabplanetIce,
   held_suarez: heldSuarez,
   baroclinic_wave: baroclinicWave,
 };
@@ -46,7 +48,7 @@ export function buildComponents(
   config: Config,
   own: ComponentFactories = {},
 ): { modelSims: ModelSims; landFraction: Field } {
-  const { settings, steps, earth: _earth, ...shared } = context;
+  const { settings, steps, earth: _earth, userSchemes: _schemes, ...shared } = context;
   const roles = Object.keys(STEP_KEYS) as (keyof typeof STEP_KEYS)[];
   const stray = Object.keys(own).find((role) => !Object.hasOwn(STEP_KEYS, role));
   if (stray) throw new InputError(`components: "${stray}" is not a role. Use ${roles.join(", ")}.`);

@@ -2,6 +2,7 @@ import { restingAtmosphere } from "../../components/atmosphere/initial-state.js"
 import { heldSuarezForcing } from "../../components/atmosphere/physics/schemes.js";
 import type { Mode } from "./mode.js";
 import { atmosphere } from "./parts.js";
+import { withUserSchemes } from "./physics.js";
 
 /** A dry atmosphere alone, relaxed to a zonal temperature. */
 export const heldSuarez: Mode = (context) => ({
@@ -9,6 +10,6 @@ export const heldSuarez: Mode = (context) => ({
     atmosphere(context, {
       isMoist: false,
       initialState: restingAtmosphere(context, context.settings.seed, false),
-      schemes: [heldSuarezForcing],
+      schemes: withUserSchemes({ held_suarez: heldSuarezForcing }, context.userSchemes),
     }),
 });

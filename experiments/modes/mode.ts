@@ -5,11 +5,13 @@ import type { Field } from "../../src/grids/grid.js";
 import type { Earth } from "../boundary/earth.js";
 import type { RunSettings } from "../config/schema.js";
 import type { Timing } from "../config/timing.js";
+import type { UserSchemes } from "./physics.js";
 
 export interface ModeContext extends AtmosphereContext {
   readonly settings: RunSettings;
   readonly steps: Timing["steps"];
   readonly earth: Earth;
+  readonly userSchemes: UserSchemes;
 }
 
 /** What a component is built from. Its `grid` is the component's own. */

@@ -1,14 +1,6 @@
 // Components that several modes wire in the same way.
 import { stretchedLevels } from "../../components/atmosphere/dynamics/sigma-levels.js";
 import { restingAtmosphere, zonalTemperature } from "../../components/atmosphere/initial-state.js";
-import { heldRadiation } from "../../components/atmosphere/physics/radiation.js";
-import {
-  bettsMillerConvection,
-  boundaryLayerMixing,
-  greyRadiation,
-  humidityFilling,
-  largeScaleCondensation,
-} from "../../components/atmosphere/physics/schemes.js";
 import { type AtmosphereOptions, SpectralAtmosphere } from "../../components/atmosphere/spectral-atmosphere.js";
 import { BucketLand, type BucketLandOptions } from "../../components/land/bucket-land.js";
 import { PrescribedOcean } from "../../components/ocean/prescribed-ocean.js";
@@ -17,8 +9,8 @@ import type { SurfaceModel } from "../../src/coupler/surface-model.js";
 import type { Field } from "../../src/grids/grid.js";
 import type { TimeVaryingField } from "../../src/time/time-interpolation.js";
 import type { Earth } from "../boundary/earth.js";
-import type { RunSettings } from "../config/schema.js";
 import type { ComponentContext, ModeContext } from "./mode.js";
+import { moistPhysics } from "./physics.js";
 
 export function atmosphere(
   context: ModeContext,
@@ -36,20 +28,15 @@ export function atmosphere(
   });
 }
 
-export function moistAtmosphere(context: ModeContext, orography?: Field): SpectralAtmosphere {
-  const { seed } = context.settings;
+export function moistAtmosphere(context: ModeContext, hasTerrain: boolean): SpectralAtmosphere {
+  const { settings, earth, grid, parameters } = context;
   return atmosphere(context, {
     isMoist: true,
-    orography,
-    orographyKept: orography && context.parameters.numbers({ orography_filter_fraction: "kept" }, "dynamics").kept,
-    initialState: restingAtmosphere(context, seed, true),
-    schemes: [
-      humidityFilling,
-      heldRadiation(greyRadiation, context.steps.dt_rad),
-      boundaryLayerMixing,
-      bettsMillerConvection,
-      largeScaleCondensation,
-    ],
+    orography: hasTerrain ? earth.orography(grid) : undefined,
+    orographyKept: hasTerrain ? parameters.numbers({ orography_filter_fraction: "kept" }, "dynamics").kept : undefined,
+    initialState: restingAtmosphere(context, settings.seed, true),
+    co2: settings.rad === "gray" ? undefined : earth.co2(),
+    schemes: moistPhysics(context, () => (hasTerrain ? earth.terrainRoughness(grid) : grid.newField())),
   });
 }
 
@@ -69,9 +56,10 @@ export function continents(context: ComponentContext, earth: Earth): BucketLand 
   return bucketLand(context, earth, { iceSheetFraction: earth.iceSheetFraction(context.grid), drains: true });
 }
 
-export function slabOcean(context: ComponentContext, settings: RunSettings, temperature: Field): SurfaceModel {
+export function slabOcean(context: ComponentContext, mode: ModeContext, temperature: Field): SurfaceModel {
   const { seaFraction, dt } = context;
-  if (settings.evolving_ocean) return new SlabOcean(context, { seaFraction, temperature, dt });
+  if (mode.settings.evolving_ocean)
+    return new SlabOcean(context, { seaFraction, temperature, qFlux: oceanHeatTransport(context, mode), dt });
   return new PrescribedOcean(context, { temperature: (_t, field) => field.set(temperature), dt });
 }
 
@@ -79,4 +67,11 @@ export function atStart({ grid }: ComponentContext, varying: TimeVaryingField): 
   const field = grid.newField();
   varying(0, field);
   return field;
+}
+
+export function oceanHeatTransport(
+  { grid, seaFraction }: ComponentContext,
+  { settings, earth }: ModeContext,
+): TimeVaryingField | undefined {
+  return settings.qflux ? earth.qFlux(grid, seaFraction) : undefined;
 }

@@ -4,6 +4,6 @@ import { moistAtmosphere, slabOcean } from "./parts.js";
 
 /** A slab ocean everywhere. */
 export const slabplanetAqua: Mode = (context) => ({
-  atmos: () => moistAtmosphere(context),
-  ocean: (own) => slabOcean(own, context.settings, zonalTemperature(own)),
+  atmos: () => moistAtmosphere(context, false),
+  ocean: (own) => slabOcean(own, context, zonalTemperature(own)),
 });

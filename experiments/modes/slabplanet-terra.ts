@@ -4,6 +4,6 @@ import { bucketLand, moistAtmosphere } from "./parts.js";
 /** Land everywhere: the Earth's terrain, with plains at sea level in place of the oceans. */
 export const slabplanetTerra: Mode = (context) => ({
   landFraction: context.grid.newField(1),
-  atmos: () => moistAtmosphere(context, context.earth.orography(context.grid)),
+  atmos: () => moistAtmosphere(context, true),
   land: (own) => bucketLand(own, context.earth, { iceSheetFraction: own.grid.newField(), drains: false }),
 });

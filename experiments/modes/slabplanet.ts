@@ -3,11 +3,11 @@ import { atStart, continents, moistAtmosphere, slabOcean } from "./parts.js";
 
 /** The Earth's continents in a slab ocean, which starts at the observed temperature for the date. */
 export const slabplanet: Mode = (context) => {
-  const { earth, grid, settings } = context;
+  const { earth } = context;
   return {
     landFraction: earth.landFraction(),
-    atmos: () => moistAtmosphere(context, earth.orography(grid)),
+    atmos: () => moistAtmosphere(context, true),
     land: (own) => continents(own, earth),
-    ocean: (own) => slabOcean(own, settings, atStart(own, earth.seaTemperature(own.grid, own.seaFraction, true))),
+    ocean: (own) => slabOcean(own, context, atStart(own, earth.seaTemperature(own.grid, own.seaFraction, true))),
   };
 };

@@ -12,7 +12,7 @@ export type InputFileKey = Extract<keyof RunSettings, `${string}_file`>;
 /** Where in the run's folder each input is kept, so that the folder alone can resume or repeat the run. */
 export function planInputCopies(settings: RunSettings, keys: Iterable<InputFileKey>): Map<InputFileKey, string> {
   const small = [...keys].filter((key) => statSync(settings[key] as string).size <= LARGEST_COPY_BYTES);
-  return new Map(small.map((key) => [key, `inputs/${key.replace(/_file$/, "")}.nc`]));
+  return new Map(small.map((key) => [key, `inputs/${key.replace(/_file$/, "")}.${key === "co2_file" ? "txt" : "nc"}`]));
 }
 
 /** A resumed run must be given what it was given before. */

@@ -12,6 +12,7 @@ import { cfLayout } from "../../src/io/netcdf/cf-stream-layout.js";
 import { JournalledNetcdf } from "../../src/io/netcdf/journalled-netcdf.js";
 import { packageVersion } from "../../src/io/package-files.js";
 import { formatDuration } from "../../src/time/duration.js";
+import { writeReportWith } from "../analysis/run-report.js";
 import { PARAMETER_LOG } from "../config/resolved-config.js";
 import type { RunSettings } from "../config/schema.js";
 import { describeComponents, type Restart } from "../restart.js";
@@ -145,6 +146,17 @@ export class RunOutput {
     else this.saveCheckpoint();
     for (const stream of this.streams) stream.publish();
     if (status !== "failed") this.writeSummary(status);
+    if (this.options.settings.report && status !== "interrupted") this.writeReport(status);
+  }
+
+  /** The run's results do not depend on it, so a failure here is only a warning. */
+  private writeReport(status: RunStatus): void {
+    const { hdf5, paths } = this.options;
+    try {
+      writeReportWith(hdf5, paths.root, { warn: this.sim.warn });
+    } catch (error) {
+      if (status !== "failed") this.sim.warn(`There is no report: ${messageOf(error)} terrella report tries again.`);
+    }
   }
 
   private writeSummary(status: RunSummary["status"], error?: string): void {

@@ -57,3 +57,22 @@ export function summarise(
     global_means: sim.diagnosticsHandler?.globalMeans.values() ?? {},
   };
 }
+
+/** Name, value and units, for people to read. */
+export function globalMeanRows({
+  global_means: { tas, pr, evspsbl, rsdt, rsut, rlut, ps, clt },
+}: RunSummary): string[][] {
+  const rows: [string, number, string][] = [
+    ["near-surface temperature", tas, "K"],
+    ["precipitation", pr * SECONDS_PER_DAY, "mm/day"],
+    ["evaporation", evspsbl * SECONDS_PER_DAY, "mm/day"],
+    ["absorbed sunlight", rsdt - rsut, "W m-2"],
+    ["outgoing longwave", rlut, "W m-2"],
+    ["net flux in at the top", rsdt - rsut - rlut, "W m-2"],
+    ["cloud cover", clt, "%"],
+    ["surface pressure", ps / 100, "hPa"],
+  ];
+  return rows
+    .filter(([, value]) => Number.isFinite(value))
+    .map(([name, value, units]) => [name, value.toFixed(2), units]);
+}

@@ -95,9 +95,9 @@ export class ConservationCheck {
 
   /** What the coupler holds for components that have not yet stepped. */
   inTransit(): number {
-    const { tiles, rivers } = this.exchange;
+    const { tiles, seaInputs } = this.exchange;
     const { math } = this.exchange.context;
-    let total = this.quantity === "water" && rivers ? math.mean(rivers.held) : 0;
+    let total = seaInputs ? math.mean(seaInputs[this.quantity]) : 0;
     for (const { model, averager } of tiles) {
       if (averager === undefined || model[this.quantity]() === undefined) continue;
       for (const [name, gain] of this.gains) total += gain * model.context.math.mean(averager.sums[name]);
@@ -126,7 +126,7 @@ export class ConservationCheck {
   }
 
   private addCrossings(t: number, dt: number): void {
-    const { tiles, rivers, fields } = this.exchange;
+    const { tiles, seaInputs, fields } = this.exchange;
     const { math } = this.exchange.context;
     if (this.quantity === "energy") this.totals[CROSSED] -= dt * math.mean(fields.radiative_energy_flux_toa);
     for (const { role, model, fluxes, fraction } of tiles) {
@@ -143,7 +143,7 @@ export class ConservationCheck {
         // Runoff enters from prescribed land, and leaves when there is no ocean to take it.
         this.totals[slot] +=
           span *
-          (Number(isPrescribed) - Number(rivers === undefined)) *
+          (Number(isPrescribed) - Number(seaInputs === undefined)) *
           model.context.math.mean(model.getField("runoff"), fraction);
       }
     }

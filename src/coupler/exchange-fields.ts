@@ -17,6 +17,10 @@ import type { ModelContext } from "./model-context.js";
 const SHARED_FIELDS = [
   ...AIR_STATE,
   "air_response_mass",
+  "cos_zenith",
+  "shortwave_direct",
+  "sea_heat_excess",
+  "sea_heat_flux",
   ...AIR_FLUXES,
   ...ATMOSPHERE_INPUTS,
   "radiative_energy_flux_sfc",

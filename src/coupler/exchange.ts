@@ -19,7 +19,7 @@ import {
 } from "./fields.js";
 import type { ModelContext } from "./model-context.js";
 import { requireFinite } from "./non-finite.js";
-import { Rivers } from "./rivers.js";
+import { SeaInputs } from "./sea-inputs.js";
 import type { FluxSettings } from "./surface-fluxes.js";
 import type { SurfaceModel } from "./surface-model.js";
 import { SURFACE_PROPERTIES, SURFACE_ROLES, type SurfaceRole, SurfaceTile } from "./surface-tile.js";
@@ -37,16 +37,23 @@ const SUMS_OVER_TILES: readonly [ExchangeFieldName, keyof TileArrays][] = [
   ["u_10m", "u10m"],
   ["v_10m", "v10m"],
 ];
-const COMBINED_FIELDS: readonly FieldName[] = [...ATMOSPHERE_INPUTS, ...SURFACE_FLUXES, "river_inflow"];
+const COMBINED_FIELDS: readonly FieldName[] = [
+  ...ATMOSPHERE_INPUTS,
+  ...SURFACE_FLUXES,
+  "river_inflow",
+  "sea_heat_flux",
+];
 
 /** Moves fields between the components. Each method is one stage of the coupling step. */
 export class Exchange {
   readonly definitions: ReadonlyMap<FieldName, FieldDefinition>;
   readonly fields: ExchangeFields;
   readonly tiles: readonly SurfaceTile[];
-  readonly rivers: Rivers | undefined;
+  /** Absent when there is no ocean. */
+  readonly seaInputs: SeaInputs | undefined;
   readonly grid: Grid;
   private readonly atmos: Component;
+  private readonly sharesSeaHeat: boolean;
   private readonly added: ExchangeFieldName[];
   /** Fields that components take beyond those that the coupler hands to every one of their kind. */
   private readonly subscriptions: { component: Component; tile?: SurfaceTile; name: ExchangeFieldName }[];
@@ -82,13 +89,14 @@ export class Exchange {
           name: name as ExchangeFieldName,
         })),
     );
+    this.sharesSeaHeat = this.subscriptions.some(({ name }) => name === "sea_heat_excess");
     const missing = this.tiles.length > 0 && [...AIR_STATE, ...AIR_FLUXES].find((name) => !this.atmos.hasField(name));
     if (missing)
       throw new InputError(`${this.atmos.name} does not provide "${missing}", which the surfaces need. Add it.`);
 
     updateAreaFractions(this.tiles, context, landFraction);
-    const hasRivers = sims.land?.hasField("runoff") && sims.ocean !== undefined;
-    this.rivers = hasRivers ? new Rivers(context, this.tiles[0].exchangeFraction) : undefined;
+    this.seaInputs =
+      sims.ocean && new SeaInputs(context, sims.land ? this.tiles[0].exchangeFraction : this.grid.newField());
   }
 
   /** Fills the fields before the first step. */
@@ -114,8 +122,9 @@ export class Exchange {
     const { atmos, fields, tiles } = this;
     updateAreaFractions(tiles, this.context, this.landFraction);
     if (tiles.length > 0) for (const name of AIR_STATE) this.importFromAtmosphere(name);
-    if (atmos.hasField("air_response_mass"))
-      this.context.math.copy(fields.air_response_mass, atmos.getField("air_response_mass"));
+    for (const name of ["air_response_mass", "cos_zenith"] as const)
+      if (atmos.hasField(name)) this.context.math.copy(fields[name], atmos.getField(name));
+    if (this.sharesSeaHeat) this.updateSeaHeat();
     for (const name of this.added) {
       if (Object.hasOwn(atmos.adds, name)) this.importFromAtmosphere(name);
       else this.combine(name, ({ model }) => (Object.hasOwn(model.adds, name) ? model.getField(name) : undefined));
@@ -139,13 +148,15 @@ export class Exchange {
     for (const [name, source] of SUMS_OVER_TILES) this.combine(name, ({ arrays }) => arrays[source]);
     for (const name of ATMOSPHERE_INPUTS) {
       this.requireFiniteCombination(name, fields[name]);
-      this.atmos.updateField(name, fields[name]);
+      if (name !== "surface_direct_albedo" || this.atmos.takes.includes(name))
+        this.atmos.updateField(name, fields[name]);
     }
   }
 
   /** Takes the radiation and precipitation of the step that the atmosphere has made. */
   receiveFluxesFromAtmosphere(): void {
-    for (const name of AIR_FLUXES) if (this.atmos.hasField(name)) this.importFromAtmosphere(name);
+    for (const name of [...AIR_FLUXES, "shortwave_direct"] as const)
+      if (this.atmos.hasField(name)) this.importFromAtmosphere(name);
     for (const tile of this.tiles) tile.computeRadiativeFlux();
     this.combine("radiative_energy_flux_sfc", ({ arrays }) => arrays.netRadiation);
   }
@@ -153,7 +164,7 @@ export class Exchange {
   /** Hands a surface its fluxes and steps it to `t`. A slower surface collects them until its own step is due. */
   stepSurface(tile: SurfaceTile, t: number): void {
     const { role, model, fluxes, fraction, averager } = tile;
-    const { rivers, fields } = this;
+    const { seaInputs, fields } = this;
     const span = averager === undefined ? this.dt : (model.dt ?? this.dt);
     averager?.add(fluxes, fraction, this.dt);
     if (t % span !== 0) return;
@@ -161,29 +172,47 @@ export class Exchange {
     for (const name of SURFACE_FLUXES) model.updateField(name, averager?.meanFlux(name) ?? fluxes[name]);
     if (averager) model.updateField("area_fraction", averager.meanFraction(span));
     averager?.clear();
-    if (role === "ocean" && rivers) {
-      rivers.discharge(fields.river_inflow, span);
-      tile.send("river_inflow", fields.river_inflow);
+    if (role === "ocean" && seaInputs) {
+      if (this.tiles.length > 1) tile.send("river_inflow", seaInputs.discharge("water", fields.river_inflow, span));
+      if (this.sharesSeaHeat) tile.send("sea_heat_flux", seaInputs.discharge("energy", fields.sea_heat_flux, span));
     }
     model.step(t);
     model.time = t;
     if (averager && role === "land") model.updateField("area_fraction", fraction);
     for (const [name, values] of Object.entries(model.state()))
       requireFinite(model.context, model.name, name, values, fraction);
-    if (role === "land") rivers?.collect(tile.onExchangeGrid(model.getField("runoff")), tile.exchangeFraction, span);
+    if (role === "land" && model.hasField("runoff"))
+      seaInputs?.addRunoff(tile.onExchangeGrid(model.getField("runoff")), tile.exchangeFraction, span);
+    if (role === "ice" && model.hasField("sea_water_flux"))
+      seaInputs?.add("water", model.getField("sea_water_flux"), span);
+    if (role === "ice" && model.hasField("sea_heat_flux"))
+      seaInputs?.add("energy", model.getField("sea_heat_flux"), span);
   }
 
   state(): NamedArrays {
-    const { shortwave_down, longwave_down } = this.fields;
+    const { shortwave_down, shortwave_direct, longwave_down } = this.fields;
     const ofTiles = this.tiles.flatMap((tile) =>
       Object.entries(tile.state()).map(([name, array]) => [`${tile.role}_${name}`, array]),
     );
-    return {
-      shortwave_down,
-      longwave_down,
-      ...Object.fromEntries(ofTiles),
-      ...(this.rivers && { river_water: this.rivers.held }),
-    };
+    const ofSea = this.seaInputs && { sea_water: this.seaInputs.water, sea_energy: this.seaInputs.energy };
+    return { shortwave_down, shortwave_direct, longwave_down, ...Object.fromEntries(ofTiles), ...ofSea };
+  }
+
+  /** It counts the heat that a slower ocean has yet to take, so that the ice does not use the same heat twice. */
+  private updateSeaHeat(): void {
+    const ocean = this.tiles[this.tiles.length - 1];
+    if (this.seaInputs === undefined || !ocean.model.hasField("sea_heat_excess")) {
+      throw new InputError(
+        "Sea ice that grows needs an ocean that provides sea_heat_excess. Use SlabOcean, or add that field.",
+      );
+    }
+    this.context.math.combine(
+      this.fields.sea_heat_excess,
+      1,
+      ocean.onExchangeGrid(ocean.model.getField("sea_heat_excess")),
+      1,
+      this.seaInputs.energy,
+    );
   }
 
   private importFromAtmosphere(name: ExchangeFieldName): void {
@@ -205,6 +234,7 @@ export class Exchange {
   private combineRadiativeProperties(): void {
     const { surface_temperature, surface_emissivity } = this.fields;
     this.combine("surface_albedo", ({ properties }) => properties.surface_albedo);
+    this.combine("surface_direct_albedo", ({ properties }) => properties.surface_direct_albedo);
     this.combine("surface_emissivity", ({ properties }) => properties.surface_emissivity);
     this.combine("surface_temperature", ({ arrays }) => arrays.emission);
     this.toRadiativeTemperature(

@@ -21,11 +21,14 @@ export const FIELD_DEFINITIONS = {
   height_sfc: state("m", "Height of the surface above sea level"),
   surface_pressure: state("Pa", "Surface pressure"),
   air_response_mass: state("kg m-2", "Mass of air that a surface flux reaches within a step"),
+  cos_zenith: state("1", "Cosine of the sun's zenith angle, weighted by sunlight"),
+  co2: state("ppm", "Carbon dioxide"),
 
   // From the atmosphere, after its step
   liquid_precipitation: downward("kg m-2 s-1", "Rain"),
   snow_precipitation: downward("kg m-2 s-1", "Snow"),
   shortwave_down: downward("W m-2", "Sunlight that reaches the surface"),
+  shortwave_direct: downward("W m-2", "The part of that which comes straight from the sun"),
   longwave_down: downward("W m-2", "Longwave radiation that reaches the surface"),
   radiative_energy_flux_toa: upward("W m-2", "Net radiation at the top of the atmosphere"),
 
@@ -33,7 +36,8 @@ export const FIELD_DEFINITIONS = {
   area_fraction: state("1", "Share of the cell that the surface covers"),
   surface_temperature: state("K", "Surface temperature"),
   surface_humidity: state("kg kg-1", "Specific humidity of saturated air at the surface"),
-  surface_albedo: state("1", "Surface albedo"),
+  surface_albedo: state("1", "Surface albedo for diffuse light"),
+  surface_direct_albedo: state("1", "Surface albedo for direct light; by default, the same"),
   surface_emissivity: state("1", "Longwave emissivity of the surface"),
   roughness_momentum: state("m", "Roughness length for momentum"),
   roughness_buoyancy: state("m", "Roughness length for heat and moisture"),
@@ -41,6 +45,9 @@ export const FIELD_DEFINITIONS = {
   surface_heat_capacity: state("J m-2 K-1", "Heat capacity of the layer that has the surface temperature"),
   ground_heat_flux: downward("W m-2", "Heat conducted away beneath that layer"),
   runoff: state("kg m-2 s-1", "Water that leaves the land"),
+  sea_heat_excess: state("J m-2", "The sea's heat above its freezing point, per unit area of the whole cell"),
+  sea_heat_flux: downward("W m-2", "Heat from the ice into the sea, per unit area of the whole cell"),
+  sea_water_flux: downward("kg m-2 s-1", "Water from the ice into the sea, per unit area of the whole cell"),
 
   // From the coupler
   turbulent_energy_flux: upward("W m-2", "Sensible plus latent heat flux"),
@@ -48,7 +55,7 @@ export const FIELD_DEFINITIONS = {
   momentum_flux_u: upward("Pa", "Flux of eastward momentum"),
   momentum_flux_v: upward("Pa", "Flux of northward momentum"),
   radiative_energy_flux_sfc: upward("W m-2", "Net radiation at the surface"),
-  river_inflow: downward("kg m-2 s-1", "Runoff that enters the sea, per unit area of the whole cell"),
+  river_inflow: downward("kg m-2 s-1", "Runoff and meltwater that enter the sea, per unit area of the whole cell"),
   air_temperature_2m: state("K", "Air temperature at 2 m"),
   u_10m: state("m s-1", "Eastward wind at 10 m"),
   v_10m: state("m s-1", "Northward wind at 10 m"),
@@ -96,6 +103,7 @@ export const TURBULENT_FLUXES = [
 export const ATMOSPHERE_INPUTS = [
   "surface_temperature",
   "surface_albedo",
+  "surface_direct_albedo",
   "surface_emissivity",
   ...TURBULENT_FLUXES,
 ] as const;

@@ -17,6 +17,7 @@ export const SURFACE_PROPERTIES = [
   "surface_temperature",
   "surface_humidity",
   "surface_albedo",
+  "surface_direct_albedo",
   "surface_emissivity",
   "beta",
   "roughness_momentum",
@@ -46,6 +47,7 @@ const AIR_INPUTS = [
   ...AIR_STATE,
   "air_response_mass",
   "shortwave_down",
+  "shortwave_direct",
   "longwave_down",
   "liquid_precipitation",
   "snow_precipitation",
@@ -89,6 +91,8 @@ export class SurfaceTile {
     this.fraction = this.arrays.fraction;
     this.exchangeFraction = this.link ? memory.allocate(exchange.grid.size) : this.fraction;
     this.properties = memory.allocateEach(SURFACE_PROPERTIES, grid.size);
+    if (!model.hasField("surface_direct_albedo"))
+      this.properties.surface_direct_albedo = this.properties.surface_albedo;
     // A surface that gives no heat capacity is taken not to respond within a step.
     this.properties.surface_heat_capacity.fill(Number.POSITIVE_INFINITY);
     this.fluxes = {
@@ -107,7 +111,7 @@ export class SurfaceTile {
   /** Hands the model a field from the exchange grid. */
   send(name: FieldName, field: Field): void {
     const { link, scratch } = this;
-    const isPerCell = name === "area_fraction" || name === "river_inflow";
+    const isPerCell = name === "area_fraction" || name === "river_inflow" || name === "sea_heat_flux";
     const own =
       link === undefined
         ? field
@@ -138,7 +142,7 @@ export class SurfaceTile {
   }
 
   computeRadiativeFlux(): void {
-    this.fetchAir(AIR_INPUTS.slice(-4));
+    this.fetchAir(AIR_INPUTS.slice(AIR_INPUTS.indexOf("shortwave_down")));
     this.radiativeKernel(0, this.fraction.length);
   }
 

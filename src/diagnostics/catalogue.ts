@@ -88,6 +88,32 @@ function surfaceEntries({ fields, exchange, modelSims, thermoParams }: CoupledSi
       presence: exchange.tiles.at(-1)?.link?.spread(sea) ?? sea,
     });
   }
+  if (ocean) {
+    const { math, memory } = exchange.context;
+    const gain = memory.allocate(exchange.grid.size);
+    const intoSea = (buffer: Field): Field => {
+      math.fill(buffer, 0);
+      for (const tile of exchange.tiles) {
+        if (tile.role === "land") continue;
+        const { radiative_energy_flux_sfc, turbulent_energy_flux } = tile.fluxes;
+        math.combine(
+          gain,
+          -1,
+          tile.onExchangeGrid(radiative_energy_flux_sfc),
+          -thermoParams.fusionHeat,
+          fields.snow_precipitation,
+        );
+        math.addWeighted(
+          buffer,
+          tile.exchangeFraction,
+          math.combine(gain, 1, gain, -1, tile.onExchangeGrid(turbulent_energy_flux)),
+        );
+      }
+      for (let cell = 0; cell < buffer.length; cell++) buffer[cell] /= sea[cell];
+      return buffer;
+    };
+    entries.push({ variable: cmipVariable("hfds", intoSea), folder: "ocean", presence: sea });
+  }
   if (modelSims.ice) {
     const percent = (): Field => ice.map((fraction, cell) => (100 * fraction) / sea[cell]);
     entries.push({ variable: cmipVariable("siconc", percent), folder: "ice", presence: sea });
@@ -112,7 +138,7 @@ export function diagnosticCatalogue(sim: CoupledSimulation, own: readonly UserVa
     for (const name of model.fieldNames()) {
       const definition = definitionOf(name);
       if (definition === undefined) continue;
-      const presence = name === "area_fraction" || name === "river_inflow" ? undefined : fraction;
+      const presence = /^(area_fraction|river_inflow|sea_)/.test(name) ? undefined : fraction;
       const variable = fieldVariable(name, definition, () => model.getField(name));
       catalogue.set(`${FOLDER_NAMES[folder]}.${name}`, { variable, folder, grid: model.grid, presence });
     }

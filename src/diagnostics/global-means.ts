@@ -3,7 +3,7 @@ import type { ModelContext } from "../coupler/model-context.js";
 import type { CatalogueEntry } from "./catalogue.js";
 import type { DiagnosticVariable } from "./variable.js";
 
-const SUMMARISED = ["tas", "pr", "evspsbl", "rsdt", "rsut", "rlut", "ps"];
+const SUMMARISED = ["tas", "pr", "evspsbl", "rsdt", "rsut", "rlut", "clt", "ps"];
 
 /** Means over the globe and the whole run of a few headline variables, in their CMIP units. */
 export class GlobalMeans {

@@ -156,7 +156,7 @@ export class DynamicalCore {
     tendencies.transform();
     this.matrices.setLeap(leap);
     // The first coefficient of each level is its global mean.
-    this.diffusion.update(leap, tendencies.peakSpeeds, previous.spectral.temperature);
+    this.diffusion.update(leap, tendencies.peakSpeeds, previous.spectral.temperature, previous.spectral.vapour);
     for (let m = 0; m <= volume.truncation; m++) this.stepWavenumber(m, volume.truncation, leap);
     this.toGrid(current.spectral, this.next);
     this.measure((row) => {

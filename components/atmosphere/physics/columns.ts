@@ -2,10 +2,12 @@ import type { NamedArrays } from "../../../src/coupler/component.js";
 import type { AtmosphereContext } from "../../../src/coupler/model-context.js";
 import type { Layout } from "../../../src/kernels/dynamics/layout.js";
 import type { Columns, SurfaceBelow } from "../../../src/kernels/physics/columns.js";
+import type { RadiativeSolution } from "../../../src/kernels/physics/held-radiation.js";
 
 export const SURFACE_INPUTS = [
   "surface_temperature",
   "surface_albedo",
+  "surface_direct_albedo",
   "surface_emissivity",
   "turbulent_energy_flux",
   "turbulent_moisture_flux",
@@ -18,6 +20,7 @@ export const COLUMN_FLUXES = [
   "snow_precipitation",
   "convective_precipitation",
   "shortwave_down",
+  "shortwave_direct",
   "longwave_down",
   "shortwave_up",
   "longwave_up",
@@ -30,11 +33,13 @@ export const COLUMN_FLUXES = [
 /** A scheme must conserve each column's energy and water, but for what it reports in `fluxes` or takes from `surface`. */
 export interface PhysicsScheme {
   readonly name: string;
-  /** Called once in each physics step, before any row, with the seconds since the start date. */
-  prepare?(time: number): void;
+  /** Called once in each physics step, before any row, with the seconds since the start date and CO2 in ppm. */
+  prepare?(time: number, co2: number): void;
   applyRow(row: number): void;
   /** What it remembers from step to step, for checkpoints. */
   readonly cache?: NamedArrays;
+  /** Only the built-in radiation has this. With gases come clouds and clear-sky fluxes. */
+  readonly radiation?: { readonly solution: RadiativeSolution; readonly hasGases: boolean };
 }
 
 export type SchemeFactory = (context: AtmosphereContext, columns: Columns) => PhysicsScheme;
@@ -51,7 +56,7 @@ export function allocateColumns(
     layout,
     dt,
     ...memory.allocateEach(["temperature", "humidity", "u", "v", "height"], grid.rows * layout.rowStride),
-    surfacePressure: memory.allocate(grid.size),
+    ...memory.allocateEach(["surfacePressure", "convectiveRain", "convectiveTop"], grid.size),
     sinLatitude: memory.copyOf(grid.evaluate(Math.sin)),
     surface: {
       ...memory.allocateEach(

@@ -40,10 +40,30 @@ export function keplerOrbit(parameters: ParamDict): (yearFraction: number) => Su
   };
 }
 
-/** The mean over a day of the sunlight on level ground at the top of the atmosphere, W m-2. */
-export function dailyInsolation({ declination, irradiance }: SunPosition, latitude: number): number {
-  const sines = Math.sin(latitude) * Math.sin(declination);
-  const cosines = Math.cos(latitude) * Math.cos(declination);
-  const sunset = Math.acos(Math.max(-1, Math.min(1, -sines / cosines)));
-  return (irradiance / Math.PI) * (sunset * sines + cosines * Math.sin(sunset));
+/**
+ * The mean sunlight on level ground at the top of the atmosphere, in W m-2, while the hour angle runs from `from`
+ * through `span` radians; and the cosine of the zenith angle, weighted by that sunlight.
+ */
+export function meanSunlight(
+  { declination, irradiance }: SunPosition,
+  latitude: number,
+  from: number,
+  span: number,
+): { flux: number; cosine: number } {
+  // The cosine is a + b cos(hour angle).
+  const a = Math.sin(latitude) * Math.sin(declination);
+  const b = Math.cos(latitude) * Math.cos(declination);
+  const sunset = Math.acos(Math.max(-1, Math.min(1, -a / b)));
+  let [first, second] = [0, 0];
+  for (let noon = 2 * Math.PI * Math.floor(from / (2 * Math.PI)); noon - sunset < from + span; noon += 2 * Math.PI) {
+    const [rise, set] = [Math.max(from, noon - sunset), Math.min(from + span, noon + sunset)];
+    if (set <= rise) continue;
+    const sines = Math.sin(set) - Math.sin(rise);
+    first += a * (set - rise) + b * sines;
+    second +=
+      (a * a + (b * b) / 2) * (set - rise) + 2 * a * b * sines + (b * b * (Math.sin(2 * set) - Math.sin(2 * rise))) / 4;
+  }
+  return first > 1e-9
+    ? { flux: (irradiance * first) / span, cosine: Math.max(0, Math.min(1, second / first)) }
+    : { flux: 0, cosine: 0 };
 }

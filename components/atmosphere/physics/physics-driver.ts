@@ -19,6 +19,7 @@ const STATE_NAMES = ["temperature", "humidity", "u", "v"] as const;
  */
 export class PhysicsDriver implements Physics {
   readonly schemes: readonly PhysicsScheme[];
+  readonly radiation: PhysicsScheme["radiation"];
   private readonly contents: Contents;
   private readonly load: (row: number) => void;
   private readonly weighHumidity: (row: number) => void;
@@ -36,6 +37,7 @@ export class PhysicsDriver implements Physics {
     const link = { columns, state: core.previous.grid, forcing: core.tendencies.onGrid.forcing };
     const { u, v, temperature, humidity } = columns;
     this.schemes = factories.map((factory) => factory(context, columns));
+    this.radiation = this.schemes.find((scheme) => scheme.radiation)?.radiation;
     this.load = context.memory.bind(loadColumns, link);
     this.weighHumidity = context.memory.bind(weighHumidity, link);
     this.takeChanges = context.memory.bind(takeChanges, link);
@@ -49,10 +51,10 @@ export class PhysicsDriver implements Physics {
   }
 
   /** Has the next step compute new changes. Any other step repeats the last. */
-  prepare(time: number): void {
+  prepare(time: number, co2: number): void {
     this.isDue = true;
     this.contents.clear();
-    for (const scheme of this.schemes) scheme.prepare?.(time);
+    for (const scheme of this.schemes) scheme.prepare?.(time, co2);
   }
 
   applyRow(row: number, leap: number): void {

@@ -1,10 +1,13 @@
 // Each scheme's parameters, bound to its kernel. The equations are with the kernels, one scheme a file.
+import type { Field } from "../../../src/grids/grid.js";
 import { relaxToParcel } from "../../../src/kernels/physics/betts-miller.js";
 import { mixBoundaryLayer } from "../../../src/kernels/physics/boundary-layer.js";
 import { condense } from "../../../src/kernels/physics/condensation.js";
+import { dampTop, dragOnTerrain } from "../../../src/kernels/physics/drag.js";
 import { solveGreyRadiation } from "../../../src/kernels/physics/grey-radiation.js";
 import { forceHeldSuarez } from "../../../src/kernels/physics/held-suarez.js";
 import { fillNegativeHumidity } from "../../../src/kernels/physics/negative-humidity.js";
+import { depositSurfaceFluxes } from "../../../src/kernels/physics/vertical-mixing.js";
 import type { SchemeFactory } from "./columns.js";
 import type { RadiativeTransfer } from "./radiation.js";
 
@@ -25,7 +28,7 @@ export const greyRadiation: RadiativeTransfer = ({ memory, parameters }, held) =
     },
     "radiation",
   );
-  return memory.bind(solveGreyRadiation, { ...held, ...constants });
+  return { solveRow: memory.bind(solveGreyRadiation, { ...held, ...constants }) };
 };
 
 export const boundaryLayerMixing: SchemeFactory = ({ memory, parameters }, columns) => {
@@ -43,18 +46,80 @@ export const boundaryLayerMixing: SchemeFactory = ({ memory, parameters }, colum
   return { name: "boundary layer", applyRow: memory.bind(mixBoundaryLayer, { columns, ...constants }) };
 };
 
+export const surfaceFluxesOnly: SchemeFactory = ({ memory }, columns) => ({
+  name: "surface fluxes",
+  applyRow: memory.bind(depositSurfaceFluxes, columns),
+});
+
+export function orographicDrag(terrainRoughness: () => Field): SchemeFactory {
+  return ({ memory, parameters }, columns) => {
+    const constants = parameters.numbers(
+      {
+        orographic_drag_wavenumber: "wavenumber",
+        orographic_drag_critical_froude: "criticalFroude",
+        orographic_blocking_coefficient: "blocking",
+      },
+      "drag",
+    );
+    return {
+      name: "orographic drag",
+      applyRow: memory.bind(dragOnTerrain, { columns, roughness: memory.copyOf(terrainRoughness()), ...constants }),
+    };
+  };
+}
+
+export const sponge: SchemeFactory = ({ memory, parameters }, columns) => {
+  const { time, depth } = parameters.numbers({ sponge_timescale: "time", sponge_depth: "depth" }, "drag");
+  const loss = columns.layout.levels.full
+    .filter((sigma) => sigma < depth)
+    .map((sigma) => 1 - Math.exp((-columns.dt * (1 - sigma / depth)) / time));
+  return { name: "sponge", applyRow: memory.bind(dampTop, { columns, loss, depth: loss.length }) };
+};
+
 export const bettsMillerConvection: SchemeFactory = ({ memory, parameters }, columns) => {
-  const constants = parameters.numbers(
-    { betts_miller_timescale: "relaxationTime", betts_miller_relative_humidity: "relativeHumidity" },
+  const { time, share } = parameters.numbers(
+    { betts_miller_timescale: "time", betts_miller_relative_humidity: "share" },
     "convection",
   );
+  const constants = {
+    deepTime: time,
+    shallowTime: time,
+    baseHumidity: share,
+    aloftHumidity: share,
+    entrainment: 0,
+    excess: 0,
+    evaporation: 0,
+  };
   return { name: "convection", applyRow: memory.bind(relaxToParcel, { columns, ...constants }) };
 };
 
-export const largeScaleCondensation: SchemeFactory = ({ memory, parameters }, columns) => {
-  const constants = parameters.numbers({ condensation_relative_humidity: "threshold" }, "condensation");
-  return { name: "condensation", applyRow: memory.bind(condense, { columns, ...constants }) };
-};
+export function entrainingConvection(evaporates: boolean): SchemeFactory {
+  return ({ memory, parameters }, columns) => {
+    const constants = parameters.numbers(
+      {
+        deep_convection_timescale: "deepTime",
+        shallow_convection_timescale: "shallowTime",
+        convection_relative_humidity_base: "baseHumidity",
+        convection_relative_humidity_aloft: "aloftHumidity",
+        convection_entrainment_rate: "entrainment",
+        convection_parcel_excess: "excess",
+      },
+      "convection",
+    );
+    const evaporation = evaporates
+      ? parameters.numbers({ convective_rain_evaporation: "share" }, "convection").share
+      : 0;
+    return { name: "convection", applyRow: memory.bind(relaxToParcel, { columns, evaporation, ...constants }) };
+  };
+}
+
+export function largeScaleCondensation(evaporates: boolean): SchemeFactory {
+  return ({ memory, parameters }, columns) => {
+    const { threshold } = parameters.numbers({ condensation_relative_humidity: "threshold" }, "condensation");
+    const evaporation = evaporates ? parameters.numbers({ rain_evaporation_rate: "rate" }, "condensation").rate : 0;
+    return { name: "condensation", applyRow: memory.bind(condense, { columns, threshold, evaporation }) };
+  };
+}
 
 export const heldSuarezForcing: SchemeFactory = ({ memory, parameters }, columns) => {
   const constants = parameters.numbers(

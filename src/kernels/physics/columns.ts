@@ -6,6 +6,7 @@ import { type Int, LANES, type Real, type Reals } from "../lanes.js";
 export interface SurfaceBelow {
   readonly surface_temperature: Reals;
   readonly surface_albedo: Reals;
+  readonly surface_direct_albedo: Reals;
   readonly surface_emissivity: Reals;
   readonly turbulent_energy_flux: Reals;
   readonly turbulent_moisture_flux: Reals;
@@ -19,6 +20,8 @@ export interface ColumnFluxes {
   readonly snow_precipitation: Reals;
   readonly convective_precipitation: Reals;
   readonly shortwave_down: Reals;
+  /** The part of `shortwave_down` that comes straight from the sun. */
+  readonly shortwave_direct: Reals;
   readonly longwave_down: Reals;
   readonly shortwave_up: Reals;
   readonly longwave_up: Reals;
@@ -48,6 +51,9 @@ export interface Columns {
   readonly fluxes: ColumnFluxes;
   /** The mass of air that a surface flux reaches within `dt`, kg m-2. The boundary-layer scheme sets it. */
   readonly responseMass: Reals;
+  /** For the clouds, from convection: its rain in kg m-2 s-1, and the number of the highest level that it reaches. */
+  readonly convectiveRain: Reals;
+  readonly convectiveTop: Reals;
 }
 
 /** Integrates the hydrostatic equation. */

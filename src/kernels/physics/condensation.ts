@@ -6,6 +6,8 @@ export interface Condensation {
   readonly columns: Columns;
   /** The relative humidity at which vapour condenses. */
   readonly threshold: Real;
+  /** The share of what falls that evaporates, per unit of sigma and of missing relative humidity. */
+  readonly evaporation: Real;
 }
 
 /**
@@ -15,10 +17,14 @@ export interface Condensation {
  *     dq = (q - r q_sat) / (1 + r (L / cp) dq_sat/dT)
  *
  * Below freezing it falls as snow, and releases the heat of fusion too. Snow melts in a warmer layer as far as that
- * layer's heat above freezing allows.
+ * layer's heat above freezing allows. Rain and snow evaporate in drier layers, at most up to that same share.
  */
 export function condense(
-  { columns: { air, layout, dt, temperature, humidity, surfacePressure, fluxes }, threshold }: Condensation,
+  {
+    columns: { air, layout, dt, temperature, humidity, surfacePressure, fluxes },
+    threshold,
+    evaporation,
+  }: Condensation,
   row: Int,
 ): void {
   const { levels, columns } = layout;
@@ -35,16 +41,24 @@ export function condense(
     let rain: Real = 0;
     let snow: Real = 0;
     for (let k = 0, at = top; k < levels.count; k++, at += columns) {
-      if (!any(humidity[at] > limit[k] || snow > 0)) continue;
+      if (!any(humidity[at] > limit[k] || rain + snow > 0)) continue;
       const freezes = temperature[at] < air.freezingPoint;
       const kelvinPerHumidity = kelvinPerCondensed + (freezes ? kelvinPerFrozen : 0);
-      const condensed =
-        max(humidity[at] - limit[k], 0) / (1 + kelvinPerHumidity * saturationSlope(air, temperature[at], limit[k]));
-      const melted = min(snow, (levels.thickness[k] * max(temperature[at] - air.freezingPoint, 0)) / kelvinPerFrozen);
-      humidity[at] -= condensed;
-      temperature[at] += kelvinPerHumidity * condensed - kelvinPerFrozen * melted * levels.perThickness[k];
-      snow += (freezes ? levels.thickness[k] * condensed : 0) - melted;
-      rain += (freezes ? 0 : levels.thickness[k] * condensed) + melted;
+      const surplus =
+        (humidity[at] - limit[k]) / (1 + kelvinPerHumidity * saturationSlope(air, temperature[at], limit[k]));
+      const condensed = max(surplus, 0);
+      const room = (levels.thickness[k] * max(-surplus, 0)) / (rain + snow + 1e-30);
+      const lost = min(min(evaporation * levels.thickness[k] * max(1 - humidity[at] / limit[k], 0), room), 1);
+      const melted = min(
+        (1 - lost) * snow,
+        (levels.thickness[k] * max(temperature[at] - air.freezingPoint, 0)) / kelvinPerFrozen,
+      );
+      humidity[at] += lost * (rain + snow) * levels.perThickness[k] - condensed;
+      temperature[at] +=
+        kelvinPerHumidity * condensed -
+        (kelvinPerCondensed * lost * (rain + snow) + kelvinPerFrozen * (melted + lost * snow)) * levels.perThickness[k];
+      snow = (1 - lost) * snow - melted + (freezes ? levels.thickness[k] * condensed : 0);
+      rain = (1 - lost) * rain + melted + (freezes ? 0 : levels.thickness[k] * condensed);
     }
     const toFlux = surfacePressure[cell] / (air.gravity * dt);
     fluxes.liquid_precipitation[cell] += rain * toFlux;

@@ -5,9 +5,11 @@ import type { Columns } from "./columns.js";
 export interface RadiativeSolution {
   /** A volume: what each layer absorbs, net. */
   readonly absorbed: Reals;
-  /** At the top. The caller sets it. */
+  /** The caller sets these: the sunlight at the top, and the cosine of the zenith angle, weighted by it. */
   readonly sunlight: Reals;
+  readonly cosZenith: Reals;
   readonly shortwaveDown: Reals;
+  readonly shortwaveDirect: Reals;
   readonly longwaveDown: Reals;
   /** All the longwave that leaves the surface, and the share of it that reaches space. */
   readonly surfaceEmission: Reals;
@@ -15,6 +17,12 @@ export interface RadiativeSolution {
   /** The sunlight that the air absorbs, and the longwave that leaves the top. */
   readonly shortwaveAbsorbed: Reals;
   readonly outgoing: Reals;
+  /** For output only: the share of the sky with cloud, and the fluxes that there would be without it. */
+  readonly cloudCover: Reals;
+  readonly clearReflected: Reals;
+  readonly clearShortwaveDown: Reals;
+  readonly clearOutgoing: Reals;
+  readonly clearLongwaveDown: Reals;
 }
 
 export interface HeldRadiation {
@@ -39,7 +47,10 @@ export function applyRadiation(
       (1 - emissivity) * solution.longwaveDown[cell];
     const extra = emission - solution.surfaceEmission[cell];
     const escaping = extra * solution.transmissivity[cell];
-    const reflected = surface.surface_albedo[cell] * solution.shortwaveDown[cell];
+    const direct = solution.shortwaveDirect[cell];
+    const reflected =
+      surface.surface_albedo[cell] * (solution.shortwaveDown[cell] - direct) +
+      surface.surface_direct_albedo[cell] * direct;
 
     const kelvinPerWatt = (dt * air.gravity) / (air.heatCapacity * surfacePressure[cell]);
     for (let k = 0, at = row * layout.rowStride + i; k <= lowest; k++, at += columns) {
@@ -47,6 +58,7 @@ export function applyRadiation(
       temperature[at] += kelvinPerWatt * levels.perThickness[k] * (solution.absorbed[at] + trapped);
     }
     fluxes.shortwave_down[cell] += solution.shortwaveDown[cell];
+    fluxes.shortwave_direct[cell] += direct;
     fluxes.shortwave_up[cell] += reflected;
     fluxes.longwave_down[cell] += solution.longwaveDown[cell];
     fluxes.longwave_up[cell] += emission;

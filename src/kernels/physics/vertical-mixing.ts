@@ -1,4 +1,4 @@
-import { type Int, type PerLevel, perLevel, type Real } from "../lanes.js";
+import { type Int, LANES, type PerLevel, perLevel, type Real } from "../lanes.js";
 import type { Columns } from "./columns.js";
 
 /**
@@ -69,4 +69,12 @@ export function mixColumn(columns: Columns, cell: Int, top: Int, highest: Int, e
     u[at] += du;
     v[at] += dv;
   }
+}
+
+/** Gives the surface fluxes to the lowest layer, and mixes nothing. */
+export function depositSurfaceFluxes(columns: Columns, row: Int): void {
+  const { layout } = columns;
+  const unused = perLevel();
+  for (let i = 0; i < layout.columns; i += LANES)
+    mixColumn(columns, row * layout.columns + i, row * layout.rowStride + i, layout.levels.count - 1, unused);
 }

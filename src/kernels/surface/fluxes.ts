@@ -13,6 +13,7 @@ export interface AirAbove {
   readonly height_int: Reals;
   readonly height_sfc: Reals;
   readonly shortwave_down: Reals;
+  readonly shortwave_direct: Reals;
   readonly longwave_down: Reals;
 }
 
@@ -20,6 +21,7 @@ export interface SurfaceProperties {
   readonly surface_temperature: Reals;
   readonly surface_humidity: Reals;
   readonly surface_albedo: Reals;
+  readonly surface_direct_albedo: Reals;
   readonly surface_emissivity: Reals;
   readonly beta: Reals;
   readonly roughness_momentum: Reals;
@@ -66,6 +68,14 @@ export interface TileFluxes {
 
 const SCREEN_HEIGHT = 2;
 const ANEMOMETER_HEIGHT = 10;
+
+function absorbedRadiation(above: AirAbove, surface: SurfaceProperties, at: Int): Real {
+  const direct = above.shortwave_direct[at];
+  const sunlight =
+    (1 - surface.surface_albedo[at]) * (above.shortwave_down[at] - direct) +
+    (1 - surface.surface_direct_albedo[at]) * direct;
+  return sunlight + surface.surface_emissivity[at] * above.longwave_down[at];
+}
 
 /** From the convective velocity, w*^3 = buoyancy flux times mixed-layer depth (Beljaars 1995), with the last fluxes. */
 function gustSpeed({ air, above, tile, leastGust, gustFactor, mixedLayerDepth }: TileFluxes, at: Int): Real {
@@ -136,8 +146,7 @@ export function turbulentFluxes(fluxes: TileFluxes, first: Int, end: Int): void 
 
       const emissivity = surface.surface_emissivity[at];
       const emissionPerKelvin = emissivity * air.stefanBoltzmann * skin ** 3;
-      const absorbed =
-        (1 - surface.surface_albedo[at]) * above.shortwave_down[at] + emissivity * above.longwave_down[at];
+      const absorbed = absorbedRadiation(above, surface, at);
       const gain =
         absorbed - emissionPerKelvin * skin - sensible - vaporisationHeat * moisture - surface.ground_heat_flux[at];
       const moistureSlope = moistureConductance * saturationSlope(air, skin, surface.surface_humidity[at]);
@@ -175,9 +184,7 @@ export function turbulentFluxes(fluxes: TileFluxes, first: Int, end: Int): void 
 /** Net upward radiation, once the atmosphere has stepped. */
 export function radiativeFluxes({ above, surface, tile }: TileFluxes, first: Int, end: Int): void {
   for (let at = first; at < end; at += LANES) {
-    const absorbed =
-      (1 - surface.surface_albedo[at]) * above.shortwave_down[at] +
-      surface.surface_emissivity[at] * above.longwave_down[at];
+    const absorbed = absorbedRadiation(above, surface, at);
     tile.netRadiation[at] = tile.fraction[at] !== 0 ? tile.emission[at] - absorbed : 0;
   }
 }

@@ -1,0 +1,142 @@
+import { basename } from "node:path";
+import { InputError, messageOf } from "../../errors.js";
+import type { Field, Grid } from "../../grids/grid.js";
+import type { NetcdfFile } from "../../io/netcdf/file.js";
+import { findHorizontal, hasHorizontal, readField } from "../../io/netcdf/gridded-variable.js";
+import { findTimeAxis } from "../../io/netcdf/time-axis.js";
+import type { Variable } from "../../io/netcdf/variable.js";
+import { unitConverter } from "../../io/units.js";
+import { MonthlyMeans, SEASON_NAMES, type Season } from "./seasons.js";
+
+/** Other data sets' names for CMIP's variables, in lower case. */
+const ALIASES: Readonly<Record<string, string>> = {
+  airt: "tas",
+  t2m: "tas",
+  air: "tas",
+  precip: "pr",
+  prate: "pr",
+  slp: "psl",
+  msl: "psl",
+  olr: "rlut",
+  u10: "uas",
+  v10: "vas",
+  tcc: "clt",
+  hgt: "zg",
+  sst: "tos",
+};
+
+/** What the user says of their observations, where the files do not. */
+export interface ObservationHints {
+  /** By the variable's name in the file. */
+  readonly units?: Readonly<Record<string, string>>;
+  /** The season of files that hold one map. */
+  readonly season?: Season;
+  /** The pressure of files that hold one level, Pa. */
+  readonly pressure?: number;
+}
+
+/** One variable on one level. */
+export interface Observation {
+  readonly grid: Grid;
+  readonly pressure?: number;
+  readonly seasons: ReadonlyMap<Season, Field>;
+}
+
+export const cmipNameOf = ({ name }: Variable): string => {
+  const lower = basename(name).toLowerCase();
+  return Object.hasOwn(ALIASES, lower) ? ALIASES[lower] : lower;
+};
+
+export const mapsIn = (file: NetcdfFile): Variable[] =>
+  [...file.variables.values()].filter((variable) => hasHorizontal(file, variable));
+
+function converter(
+  variable: Variable,
+  units: string,
+  sample: Field,
+  hints: ObservationHints,
+): (value: number) => number {
+  // A share with no units is a percentage if it passes 1.
+  const guess = units === "%" ? (sample.some((value) => value > 1.5) ? "%" : "1") : undefined;
+  const stated = hints.units?.[variable.name] ?? variable.units ?? guess;
+  const remedy = `Give them with --units ${variable.name}=...`;
+  if (stated === undefined) return variable.refuse(`has no units. ${remedy}`);
+  try {
+    return unitConverter(stated, units);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    return variable.refuse(`cannot be compared: ${messageOf(error)} ${remedy}`);
+  }
+}
+
+/** The pressures along one of the variable's axes, in Pa. */
+function pressuresAlong(file: NetcdfFile, dimension: string): number[] | undefined {
+  const coordinate = file
+    .along(dimension)
+    .find(({ units }) => /^(pa|hpa|mb|mbar|millibars?|hectopascals?)$/i.test(units ?? ""));
+  return coordinate && Array.from(coordinate.read(), unitConverter(coordinate.units ?? "", "Pa"));
+}
+
+/**
+ * A variable's seasonal means in `units`, over all the years that it has. The season of a single map, and the
+ * pressure of a single level, may be in the file's name: `ua_300hPa_DJF.nc`.
+ */
+export function readObservations(
+  file: NetcdfFile,
+  variable: Variable,
+  units: string,
+  needsPressure: boolean,
+  hints: ObservationHints,
+): Observation[] {
+  const horizontal = findHorizontal(file, variable);
+  const time = findTimeAxis(file, variable);
+  const { grid, otherAxes } = horizontal;
+  const levelAxis = otherAxes.find(
+    (axis) => axis !== time?.axis && needsPressure && pressuresAlong(file, variable.dimensions[axis]),
+  );
+  const stray = otherAxes.find((axis) => axis !== time?.axis && axis !== levelAxis && variable.shape[axis] !== 1);
+  if (stray !== undefined)
+    variable.refuse(
+      `has ${variable.shape[stray]} values along ${variable.dimensions[stray]}, which gives neither dates nor a pressure that applies. Select one.`,
+    );
+
+  const words = basename(file.path)
+    .toUpperCase()
+    .split(/[^A-Z0-9]+/);
+  const named = Number.parseFloat(words.find((word) => /^\d+(HPA|MB)$/.test(word)) ?? "") * 100;
+  const pressures =
+    levelAxis === undefined
+      ? [needsPressure ? (hints.pressure ?? named) : undefined]
+      : (pressuresAlong(file, variable.dimensions[levelAxis]) ?? []);
+  if (pressures.some(Number.isNaN))
+    variable.refuse("has no pressure level. Give it with --level, in hPa, or put it in the file's name, as 300hPa.");
+
+  return pressures.map((pressure, level) => {
+    const read = (record: number): Field =>
+      readField(
+        variable,
+        horizontal,
+        otherAxes.map((axis) => (axis === time?.axis ? record : axis === levelAxis ? level : 0)),
+      );
+    const first = read(0);
+    const convert = converter(variable, units, first, hints);
+    if (time === undefined || time.dates.length === 1) {
+      const season = hints.season ?? SEASON_NAMES.find((name) => words.includes(name));
+      if (season === undefined)
+        return variable.refuse(
+          `has one map. Give its season with --season (${SEASON_NAMES.join(", ")}), or put it in the file's name.`,
+        );
+      return { grid, pressure, seasons: new Map([[season, first.map(convert)]]) };
+    }
+    const means = new MonthlyMeans();
+    for (const [record, { month }] of time.middles.entries()) means.add(month, read(record));
+    const seasons = new Map<Season, Field>();
+    for (const season of SEASON_NAMES) {
+      const mean = means.season(season);
+      if (mean) seasons.set(season, mean.map(convert));
+    }
+    if (seasons.size === 0)
+      variable.refuse("does not hold all the months of any season. Give monthly means, or one map for a season.");
+    return { grid, pressure, seasons };
+  });
+}
