@@ -1,21 +1,28 @@
-// npm run bench:validate [-- NAME...]
-// The long runs behind docs/validation.md. With no names it runs them all.
-
+// npm run bench:validate [-- NAME... [--set key=value]...]
+// The long runs behind docs/validation.md. With no names it runs them all. `--set` applies to the climate cases.
+import { parseArgs } from "node:util";
+import { setOptions } from "../cli/set-option.js";
+import type { RunConfig } from "../experiments/index.js";
+import { CLIMATE_CASES } from "./validation/climate.js";
 import { DYNAMICS_CASES } from "./validation/dynamics.js";
 import { LONG_RUNS } from "./validation/long-runs.js";
 import { OUTPUT_CASES } from "./validation/output-cost.js";
 import { REGRID_CASES } from "./validation/regridding.js";
 
-const cases: Record<string, () => Promise<void>> = {
+const cases: Record<string, (changes: RunConfig) => Promise<void>> = {
   ...DYNAMICS_CASES,
+  ...CLIMATE_CASES,
   ...LONG_RUNS,
   ...OUTPUT_CASES,
   ...REGRID_CASES,
 };
-const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(cases);
-for (const name of names) {
+const { values, positionals } = parseArgs({
+  options: { set: { type: "string", multiple: true } },
+  allowPositionals: true,
+});
+for (const name of positionals.length > 0 ? positionals : Object.keys(cases)) {
   if (!Object.hasOwn(cases, name))
     throw new Error(`There is no case "${name}". The cases are ${Object.keys(cases).join(", ")}.`);
   console.log(`\n${name}`);
-  await cases[name]();
+  await cases[name](setOptions(values.set ?? []).values as RunConfig);
 }

@@ -3,6 +3,7 @@ import { resumeWith } from "../experiments/resume-simulation.js";
 import { runToEnd } from "./run-to-end.js";
 import { collect, setOptions } from "./set-option.js";
 import { warn } from "./terminal.js";
+import { threadsOption } from "./threads-option.js";
 
 export function addResumeCommand(program: Command): void {
   program
@@ -10,8 +11,12 @@ export function addResumeCommand(program: Command): void {
     .description("Carry on a run from its newest checkpoint.")
     .argument("<DIR>", "the run's folder")
     .option("--set <key=value>", "change t_end, or how checkpoints are kept; may be repeated", collect)
+    .addOption(threadsOption())
     .option("--json", "print only summary.json")
-    .action((folder: string, flags: { set?: string[]; json?: boolean }) =>
-      runToEnd(() => resumeWith(folder, setOptions(flags.set ?? []), { warn }), flags.json === true),
+    .action((folder: string, flags: { set?: string[]; json?: boolean; threads: number }) =>
+      runToEnd(
+        () => resumeWith(folder, setOptions(flags.set ?? []), { warn, threads: flags.threads }),
+        flags.json === true,
+      ),
     );
 }

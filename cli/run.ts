@@ -5,17 +5,17 @@ import { describeKeys } from "../experiments/config/describe-keys.js";
 import { runSchema } from "../experiments/config/schema.js";
 import { type ConfigSource, presetNames, readConfigSource } from "../experiments/config/sources.js";
 import { buildSimulation } from "../experiments/create-simulation.js";
-import { InputError } from "../src/errors.js";
 import { runToEnd } from "./run-to-end.js";
 import { collect, setOptions } from "./set-option.js";
 import { alignColumns, warn } from "./terminal.js";
+import { threadsOption } from "./threads-option.js";
 
 interface RunFlags {
   readonly out?: string;
   readonly set?: string[];
   readonly force?: boolean;
   readonly ignoreUnknown?: boolean;
-  readonly threads?: string;
+  readonly threads: number;
   readonly json?: boolean;
 }
 
@@ -28,19 +28,14 @@ function defaultFolder(target: string, mayExist: boolean): string {
 }
 
 async function run(target: string, flags: RunFlags): Promise<void> {
-  if (flags.threads !== undefined && flags.threads !== "1") {
-    if (!/^[1-9]\d*$/.test(flags.threads))
-      throw new InputError(`--threads: "${flags.threads}" is not valid. Give a whole number from 1.`);
-    warn("--threads has no effect: a run uses one thread.");
-  }
   const sources: ConfigSource[] = [readConfigSource(target), setOptions(flags.set ?? [])];
   const hasFolder = sources.some(({ values }) => values.coupler_output_dir);
   const resumes = sources.some(({ values }) => values.detect_restart_files === true);
   const folder = flags.out ?? (hasFolder ? undefined : defaultFolder(target, flags.force === true || resumes));
   sources.push({ origin: "--out", values: { coupler_output_dir: folder }, directory: "." });
-  const { force, ignoreUnknown } = flags;
+  const { force, ignoreUnknown, threads } = flags;
   await runToEnd(
-    () => buildSimulation(sources, { force, ignoreUnknown, warn, refuseUnknownParameters: !ignoreUnknown }),
+    () => buildSimulation(sources, { force, ignoreUnknown, threads, warn, refuseUnknownParameters: !ignoreUnknown }),
     flags.json === true,
   );
 }
@@ -54,7 +49,7 @@ export function addRunCommand(program: Command): void {
     .option("--set <key=value>", "set a key, or a parameter as parameters.name=value; may be repeated", collect)
     .option("--force", "overwrite a run in the output folder")
     .option("--ignore-unknown", "list unknown keys and parameters, and go on")
-    .option("--threads <N>", "the most threads to use")
+    .addOption(threadsOption())
     .option("--json", "print only summary.json")
     .addHelpText(
       "after",

@@ -9,6 +9,7 @@ import { planDiagnostics } from "../src/diagnostics/plans.js";
 import { type Warn, warnOnConsole, within } from "../src/errors.js";
 import { gaussianGrid } from "../src/grids/lat-lon-grid.js";
 import { loadHdf5 } from "../src/io/hdf5.js";
+import { workerThreads } from "../src/io/threads.js";
 import { formatParameterToml } from "../src/io/toml.js";
 import { checkOverrideParameterUsage, refuseAdditions } from "../src/parameters/queries.js";
 import { Earth } from "./boundary/earth.js";
@@ -32,6 +33,8 @@ export interface SimulationOptions {
   readonly schemes?: UserSchemes;
   /** Variables of your own, for `diagnostics` to name. */
   readonly variables?: readonly UserVariable[];
+  /** How many threads share the work. Results do not depend on it. By default, one. */
+  readonly threads?: number;
   /** Overwrite a run in `coupler_output_dir`. */
   readonly force?: boolean;
   /** List unknown config keys in a warning, and go on. */
@@ -70,7 +73,10 @@ export async function buildSimulation(
   const restart = options.restart ?? findRestart(config, timing.timeline, hdf5, warn);
 
   const grid = gaussianGrid(settings.truncation);
-  const context = modelContext(grid, parameters, timing.timeline);
+  const context = modelContext(grid, parameters, timing.timeline, {
+    floatType: settings.FLOAT_TYPE,
+    threads: workerThreads(options.threads ?? 1),
+  });
   const earth = new Earth(context, config, hdf5, [0, timing.tEnd], warn);
   const dirPaths = settings.coupler_output_dir === undefined ? undefined : directoryPaths(settings.coupler_output_dir);
   const sim = new CoupledSimulation({
@@ -90,6 +96,7 @@ export async function buildSimulation(
     dirPaths,
     warn,
   });
+  sim.onFinish(() => context.memory.team.dismiss());
   if (options.refuseUnknownParameters) refuseAdditions(parameters, parameters.unusedOverrides());
   checkOverrideParameterUsage(parameters, { strict: settings.strict_params, warn });
 

@@ -9,21 +9,22 @@ const VECTORISED = join(ASSEMBLY, "vectorised.ts");
 const FLAGS =
   "-O3 --runtime stub --noAssert --enable simd,threads --importMemory --sharedMemory --maximumMemory 32768 --debug";
 
-/** The text of a TypeScript module that holds all the kernels as WebAssembly, and the layout of their arguments. */
-export async function compileKernels() {
-  const laneKernels = readdirSync(join("src", "kernels"), { recursive: true })
-    .map((name) => join("src", "kernels", name))
-    .filter((path) => path.endsWith(".ts") && !path.startsWith(ASSEMBLY) && !path.endsWith("lanes.ts"));
-  const { source, layout } = vectorise(laneKernels.sort());
+/** The sources are written for Biome to parse: decorators as comments, and `type` in imports, which asc lacks. */
+const asAssemblyScript = (text) =>
+  text.replace(/\/\/ (@inline|@unmanaged)/g, "$1").replace(/^import .*/gm, (line) => line.replaceAll("type ", ""));
+
+/** The two modules share a memory, so each keeps its constants in its own half of the first page. */
+async function compile(source, float) {
   let binary;
+  const memoryBase = float === "f32" ? "32768" : "1024";
   const { error, stderr } = await asc.main(
-    [join(ASSEMBLY, "index.ts"), VECTORISED, "-o", "kernels.wasm", ...FLAGS.split(" ")],
+    [join(ASSEMBLY, "index.ts"), VECTORISED, "-o", "kernels.wasm", "--memoryBase", memoryBase, ...FLAGS.split(" ")],
     {
       readFile(name, directory) {
         const path = join(directory, name);
         if (path === VECTORISED) return source;
-        // Decorators on functions are not TypeScript, so the sources carry them as comments that Biome can parse.
-        return existsSync(path) ? readFileSync(path, "utf8").replaceAll("// @inline", "@inline") : null;
+        if (path === join(ASSEMBLY, "float.ts")) return `export type float = ${float};`;
+        return existsSync(path) ? asAssemblyScript(readFileSync(path, "utf8")) : null;
       },
       writeFile(_name, contents) {
         binary = contents;
@@ -31,9 +32,19 @@ export async function compileKernels() {
     },
   );
   if (error) throw new Error(`The kernels did not compile:\n${stderr}`);
+  return Buffer.from(binary).toString("base64");
+}
+
+/** The text of a TypeScript module that holds all the kernels as WebAssembly, and the layout of their arguments. */
+export async function compileKernels() {
+  const laneKernels = readdirSync(join("src", "kernels"), { recursive: true })
+    .map((name) => join("src", "kernels", name))
+    .filter((path) => path.endsWith(".ts") && !path.startsWith(ASSEMBLY) && !path.endsWith("lanes.ts"));
+  const { double, single, layout } = vectorise(laneKernels.sort());
   return [
     'import type { KernelLayout } from "./kernel-memory.js";',
     `export const KERNEL_LAYOUT: KernelLayout = ${JSON.stringify(layout)};`,
-    `export const KERNEL_BINARY: string = "${Buffer.from(binary).toString("base64")}";`,
+    `export const DOUBLE_BINARY: string = "${await compile(double, "f64")}";`,
+    `export const SINGLE_BINARY: string = "${await compile(single, "f32")}";`,
   ].join("\n");
 }

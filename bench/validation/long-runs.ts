@@ -35,10 +35,10 @@ async function annualMeans(config: RunConfig): Promise<void> {
 async function resolutions(): Promise<void> {
   for (const [truncation, levels, t_end] of [
     [21, 5, "1years"],
-    [42, 16, "60days"],
-    [31, 30, "60days"],
-    [63, 8, "30days"],
-    [85, 8, "20days"],
+    [42, 16, "1years"],
+    [31, 30, "1years"],
+    [63, 8, "2months"],
+    [85, 8, "2months"],
   ] as const) {
     console.log(`  T${truncation} L${levels}`);
     await annualMeans({ mode_name: "amip", truncation, levels, t_end });
@@ -46,7 +46,6 @@ async function resolutions(): Promise<void> {
 }
 
 export const LONG_RUNS = {
-  amip: () => annualMeans({ mode_name: "amip", t_end: "5years" }),
   slabplanet: () => annualMeans({ mode_name: "slabplanet", t_end: "5years" }),
   slabplanet_aqua: () => annualMeans({ mode_name: "slabplanet_aqua", t_end: "1years" }),
   slabplanet_terra: () => annualMeans({ mode_name: "slabplanet_terra", t_end: "1years" }),

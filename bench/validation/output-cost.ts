@@ -1,5 +1,6 @@
 import { createSimulation } from "../../experiments/index.js";
 import { median, removeFolder, scratchFolder, timeRun } from "../support.js";
+import { describeBudgets } from "./sampling.js";
 
 /** The process's peak memory after each of ten years, with the default output and checkpoints. */
 async function memoryGrowth(): Promise<void> {
@@ -12,6 +13,7 @@ async function memoryGrowth(): Promise<void> {
   console.log(
     `  MB after each year: ${peaks.map((peak) => peak.toFixed(0)).join(", ")}; at the end ${(atEnd / peaks[0]).toFixed(2)} times the first`,
   );
+  console.log(`  ${describeBudgets(sim)}`);
   removeFolder(folder);
 }
 
@@ -24,7 +26,7 @@ async function outputCost(): Promise<void> {
   ];
   const shares = Array.from({ length: 5 }, () => {
     const [withOutput, without] = [[], bare].map(
-      (settings) => timeRun("amip", ["t_end=181days", ...settings], ["--threads", "1"]).seconds,
+      (settings) => timeRun("amip", ["t_end=181days", "report=false", ...settings], ["--threads", "1"]).seconds,
     );
     return 100 * (1 - without / withOutput);
   });

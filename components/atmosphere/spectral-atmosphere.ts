@@ -153,6 +153,7 @@ export class SpectralAtmosphere extends Component {
   override cache(): NamedArrays {
     return Object.assign(
       { response_mass: this.physics.columns.responseMass, given_co2: this.givenCo2 },
+      { previous_totals: this.core.previous.contents.totals, current_totals: this.core.current.contents.totals },
       prefixed("previous_grid", this.core.previous.grid),
       prefixed("current_grid", this.core.current.grid),
       ...this.physics.schemes.map(({ name, cache }) => prefixed(name, cache ?? {})),
@@ -160,7 +161,7 @@ export class SpectralAtmosphere extends Component {
   }
 
   override restored(withCache: boolean): void {
-    if (withCache) this.core.measure();
+    if (withCache) this.core.resume();
     else this.core.rebuildGrids();
     this.exportAirState();
   }

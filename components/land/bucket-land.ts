@@ -1,11 +1,13 @@
 import type { NamedArrays } from "../../src/coupler/component.js";
-import type { FieldName } from "../../src/coupler/fields.js";
+import { type FieldName, SURFACE_FLUXES } from "../../src/coupler/fields.js";
 import type { ModelContext } from "../../src/coupler/model-context.js";
 import { SurfaceModel } from "../../src/coupler/surface-model.js";
 import { cmipVariable } from "../../src/diagnostics/cmip.js";
 import type { DiagnosticVariable } from "../../src/diagnostics/variable.js";
 import type { Field } from "../../src/grids/grid.js";
 import { groundDirectAlbedo } from "../../src/kernels/surface/albedo.js";
+import { describeGround, fillBucket } from "../../src/kernels/surface/bucket.js";
+import { conductHeat } from "../../src/kernels/surface/soil.js";
 import { SoilHeat } from "./soil-heat.js";
 
 export interface BucketLandOptions {
@@ -35,6 +37,15 @@ const PARAMETERS = {
   ice_sheet_albedo: "iceSheetAlbedo",
 } as const;
 
+const BUCKET_FIELDS = [
+  ...SURFACE_FLUXES,
+  "runoff",
+  "beta",
+  "surface_temperature",
+  "surface_albedo",
+  "ground_heat_flux",
+] as const;
+
 /**
  * Manabe's (1969) bucket over layered soil, with snow. Water W and snow S are in kg m-2:
  *
@@ -47,13 +58,11 @@ export class BucketLand extends SurfaceModel {
   private readonly soil: SoilHeat;
   private readonly soilWater: Field;
   private readonly snow: Field;
-  private readonly iceSheetFraction: Field;
-  private readonly constants: Record<(typeof PARAMETERS)[keyof typeof PARAMETERS], number>;
+  private readonly sunSensitivity: number;
   private readonly directAlbedo: typeof groundDirectAlbedo;
-  /** kg m-2 */
-  private readonly overflowAt: number;
-  private readonly unstressedAt: number;
-  private readonly halfCoverAt: number;
+  private readonly fillBucket: (runoffWeight: number) => void;
+  private readonly conductHeat: () => void;
+  private readonly describeGround: () => void;
   /** The weight of one of its steps in the mean runoff. */
   private runoffWeight = 1;
 
@@ -84,16 +93,34 @@ export class BucketLand extends SurfaceModel {
 
     const p = parameters.numbers(PARAMETERS, "land");
     const capacity = p.waterDensity * p.bucketDepth;
-    this.overflowAt = drains ? capacity : Number.POSITIVE_INFINITY;
-    this.unstressedAt = p.unstressedShare * capacity;
-    this.halfCoverAt = p.waterDensity * p.halfCoverDepth;
-    this.constants = p;
-    this.iceSheetFraction = iceSheetFraction;
+    this.sunSensitivity = p.sunSensitivity;
     this.directAlbedo = memory.compiled(groundDirectAlbedo);
     this.soilWater = memory.allocate(grid.size).fill(p.initialShare * capacity);
     this.snow = memory.allocate(grid.size);
     this.soil = new SoilHeat(context, dt);
     this.soil.warmth.set(this.soil.warmth.map((_, at) => temperature[at % grid.size] - thermodynamics.freezingPoint));
+    this.getField("surface_heat_capacity").fill(this.soil.stepCapacity[0]);
+    const bucket = {
+      ...p,
+      air: thermodynamics,
+      soil: this.soil,
+      fraction: this.getField("area_fraction"),
+      fields: Object.fromEntries(BUCKET_FIELDS.map((name) => [name, this.getField(name)])) as Record<
+        (typeof BUCKET_FIELDS)[number],
+        Field
+      >,
+      soilWater: this.soilWater,
+      snow: this.snow,
+      overflowAt: drains ? capacity : Number.POSITIVE_INFINITY,
+      unstressedAt: p.unstressedShare * capacity,
+      darkestAt: p.moistShare * capacity,
+      halfCoverAt: p.waterDensity * p.halfCoverDepth,
+      iceSheetFraction: memory.copyOf(iceSheetFraction),
+      topCapacity: this.soil.capacity[0],
+    };
+    this.fillBucket = memory.bind(fillBucket, bucket);
+    this.conductHeat = memory.bind(conductHeat, bucket);
+    this.describeGround = memory.bind(describeGround, bucket);
     this.restored();
   }
 
@@ -104,7 +131,7 @@ export class BucketLand extends SurfaceModel {
         field,
         this.getField("surface_albedo"),
         this.getField("cos_zenith"),
-        this.constants.sunSensitivity,
+        this.sunSensitivity,
         field.length,
       );
     return field;
@@ -117,65 +144,17 @@ export class BucketLand extends SurfaceModel {
     this.restored();
   }
 
-  protected override advance(dt: number): void {
-    const { soilWater, snow, soil } = this;
-    const { warmth } = soil;
-    const { fusionHeat } = this.thermodynamics;
-    const topCapacity = soil.capacity[0];
-    const fraction = this.getField("area_fraction");
-    const radiation = this.getField("radiative_energy_flux_sfc");
-    const turbulent = this.getField("turbulent_energy_flux");
-    const evaporation = this.getField("turbulent_moisture_flux");
-    const rain = this.getField("liquid_precipitation");
-    const snowfall = this.getField("snow_precipitation");
-    const beta = this.getField("beta");
-    const runoff = this.getField("runoff");
-    for (let cell = 0; cell < snow.length; cell++) {
-      if (fraction[cell] === 0) continue;
-      const snowShare = snow[cell] > 0 ? Math.min(1, this.snowCover(cell) / beta[cell]) : 0;
-      const available = snow[cell] + dt * snowfall[cell];
-      const sublimated = Math.min(available, dt * evaporation[cell] * snowShare);
-      let heat = topCapacity * warmth[cell] - dt * (radiation[cell] + turbulent[cell]) - fusionHeat * sublimated;
-      const melted = Math.min(available - sublimated, Math.max(0, heat / fusionHeat));
-      heat -= fusionHeat * melted;
-      warmth[cell] = heat / topCapacity;
-      snow[cell] = available - sublimated - melted;
-
-      const water = soilWater[cell] + melted + sublimated + dt * (rain[cell] - evaporation[cell]);
-      soilWater[cell] = Math.min(water, this.overflowAt);
-      runoff[cell] += (this.runoffWeight * (water - soilWater[cell])) / dt;
-    }
-    soil.conduct(fraction);
+  protected override advance(): void {
+    this.fillBucket(this.runoffWeight);
+    this.conductHeat();
   }
 
   override state(): NamedArrays {
     return { soil_temperature_above_freezing: this.soil.warmth, soil_water: this.soilWater, snow: this.snow };
   }
 
-  /** Derives the fields that the coupler reads from the state. */
   override restored(): void {
-    const { soil, snow, soilWater, iceSheetFraction } = this;
-    const { moistAlbedo, dryAlbedo, snowAlbedo, iceSheetAlbedo, efficiency, moistShare, waterDensity, bucketDepth } =
-      this.constants;
-    const { warmth } = soil;
-    const temperature = this.getField("surface_temperature");
-    const albedo = this.getField("surface_albedo");
-    const beta = this.getField("beta");
-    const capacity = this.getField("surface_heat_capacity");
-    const conduction = this.getField("ground_heat_flux");
-    for (let cell = 0; cell < snow.length; cell++) {
-      const cover = this.snowCover(cell);
-      temperature[cell] = this.thermodynamics.freezingPoint + warmth[cell];
-      const bare =
-        dryAlbedo +
-        (moistAlbedo - dryAlbedo) *
-          Math.max(0, Math.min(1, soilWater[cell] / (moistShare * waterDensity * bucketDepth)));
-      const ground = bare + cover * (snowAlbedo - bare);
-      albedo[cell] = ground + iceSheetFraction[cell] * (iceSheetAlbedo - ground);
-      beta[cell] = cover + (1 - cover) * efficiency * Math.max(0, Math.min(1, soilWater[cell] / this.unstressedAt));
-      capacity[cell] = soil.stepCapacity[0];
-      conduction[cell] = soil.groundFlux(cell);
-    }
+    this.describeGround();
   }
 
   override energy(): number {
@@ -194,9 +173,5 @@ export class BucketLand extends SurfaceModel {
       cmipVariable("snw", () => this.snow),
       cmipVariable("mrro", () => this.getField("runoff")),
     ];
-  }
-
-  private snowCover(cell: number): number {
-    return this.snow[cell] / (this.snow[cell] + this.halfCoverAt);
   }
 }

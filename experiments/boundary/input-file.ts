@@ -24,6 +24,7 @@ export class InputFile {
   readonly horizontal: Horizontal;
   readonly time: TimeAxis | undefined;
   readonly records: number;
+  private file: NetcdfFile | undefined;
   private readonly variableName: string;
   private readonly units: string | undefined;
   private readonly recordAxis: number | undefined;
@@ -102,6 +103,9 @@ export class InputFile {
   }
 
   private withFile<T>(action: (file: NetcdfFile) => T): T {
-    return this.config.about(`${this.name}_file`, () => using(openNetcdfWith(this.path, this.hdf5), action));
+    return this.config.about(`${this.name}_file`, () => {
+      this.file = this.file?.reopen() ?? openNetcdfWith(this.path, this.hdf5);
+      return using(this.file, action);
+    });
   }
 }

@@ -8,15 +8,14 @@ import { diagnosticSchema } from "./schema.js";
 import type { Config } from "./sources.js";
 import { requireWholeSteps, type Timing } from "./timing.js";
 
-const SURFACE_VARIABLES =
-  "tas ts ps psl pr evspsbl prw clt uas vas hfls hfss rsdt rsut rlut rsds rlds hfds siconc".split(" ");
-const LEVEL_VARIABLES = ["ta", "ua", "va", "hus", "zg"];
+const SURFACE_VARIABLES = "tas ts ps pr evspsbl clt uas vas hfls hfss rsdt rsut rlut rsds rlds hfds".split(" ");
+/** These change slowly and cost time to derive, so the default list samples them less often. */
+const SLOW_VARIABLES = "psl prw siconc ta ua va hus zg".split(" ");
 const SHORTEST_MONTHLY_RUN = 60 * SECONDS_PER_DAY;
-/** Interpolating to pressure levels costs half a step, so the default list does it this often. */
-const LEVEL_SAMPLING = 6 * 3600;
 
 function defaultRequests(
   length: number,
+  hasDailyCycle: boolean,
   { steps }: Timing,
   catalogue: ReadonlyMap<string, CatalogueEntry>,
 ): DiagnosticRequest[] {
@@ -25,13 +24,14 @@ function defaultRequests(
       ? { unit: "months", count: 1 }
       : seconds(Math.max(steps.dt_cpl, Math.min(length, SECONDS_PER_DAY)));
   const common = { period, reduction: "average", vertical: "pressure" } as const;
-  const canThin = length >= SECONDS_PER_DAY && LEVEL_SAMPLING % steps.dt_cpl === 0;
+  const sampling = (period.unit === "months" && !hasDailyCycle ? 12 : 6) * 3600;
+  const canThin = length >= SECONDS_PER_DAY && sampling % steps.dt_cpl === 0;
   return [
     { ...common, short_name: SURFACE_VARIABLES.filter((name) => catalogue.has(name)) },
     {
       ...common,
-      short_name: LEVEL_VARIABLES.filter((name) => catalogue.has(name)),
-      compute_every: canThin ? seconds(LEVEL_SAMPLING) : undefined,
+      short_name: SLOW_VARIABLES.filter((name) => catalogue.has(name)),
+      compute_every: canThin ? seconds(sampling) : undefined,
     },
   ].filter(({ short_name }) => short_name.length > 0);
 }
@@ -44,11 +44,13 @@ export function diagnosticRequests(
   restart: Restart | undefined,
   warn: Warn,
 ): DiagnosticRequest[] {
-  const { diagnostics, output_default_diagnostics } = config.settings;
+  const { diagnostics, output_default_diagnostics, diurnal_cycle } = config.settings;
   const start = restart?.checkpoint.t ?? 0;
   const saved = restart?.how === "resume" ? diagnosticSchema.array().parse(restart.savedConfig.diagnostics) : undefined;
   const requests =
-    diagnostics ?? saved ?? (output_default_diagnostics ? defaultRequests(timing.tEnd - start, timing, catalogue) : []);
+    diagnostics ??
+    saved ??
+    (output_default_diagnostics ? defaultRequests(timing.tEnd - start, diurnal_cycle, timing, catalogue) : []);
   for (const { period, compute_every, short_name, vertical, pressure_levels } of requests) {
     requireWholeSteps(config, "diagnostics", period, timing);
     if (compute_every) requireWholeSteps(config, "diagnostics", compute_every, timing);

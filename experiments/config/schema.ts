@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { REDUCTIONS } from "../../src/diagnostics/reduction.js";
 import { choice, dateText, duration, flag, integer, list, number, table, text } from "../../src/io/config-values.js";
+import { FLOAT_TYPES } from "../../src/numerics/kernel-memory.js";
 import { isTable, type ParameterTables } from "../../src/parameters/entries.js";
 import { UNIVERSAL_FUNCTION_NAMES } from "../../src/thermodynamics/universal-functions.js";
 import { CALENDAR_NAMES } from "../../src/time/calendar.js";
@@ -110,6 +111,11 @@ export const runSchema = z.object({
   ),
   truncation: defaulted(integer(21, 85), 31, "The triangular spectral truncation."),
   levels: defaulted(integer(5, 30), 8, "The number of sigma levels."),
+  FLOAT_TYPE: defaulted(
+    choice(FLOAT_TYPES),
+    "Float32",
+    "The type of the transforms, advection, band radiation and surface fluxes.",
+  ),
   seed: defaulted(integer(0, 2 ** 31 - 1), 1, "Seeds the noise in the initial temperature.", {
     modes: except(MODE_NAMES, "baroclinic_wave"),
   }),
@@ -127,7 +133,7 @@ export const runSchema = z.object({
   dt_seaice: optional(duration(), "The sea ice's step, likewise.", { modes: EARTH_LIKE }),
   dt_rad: optional(
     duration(),
-    "The time between radiation calls: a multiple of dt_atmos. By default, about 3 hours; with diurnal_cycle, dt_cpl.",
+    "The time between radiation calls: a multiple of dt_atmos. By default, about 6 hours; with diurnal_cycle, dt_cpl.",
     coupled,
   ),
 

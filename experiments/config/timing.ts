@@ -17,7 +17,7 @@ export interface Timing {
 export type StepKey = "dt_cpl" | "dt_atmos" | "dt_land" | "dt_ocean" | "dt_seaice" | "dt_rad";
 
 const LONGEST_COUPLING_STEP = 6 * 3600;
-const DEFAULT_RADIATION_STEP = 3 * 3600;
+const DEFAULT_RADIATION_STEP = 6 * 3600;
 /** Land and ice surfaces answer within hours, so their fluxes cannot be predicted much further than this. */
 const LONGEST_STEPS = {
   dt_land: 6 * 3600,

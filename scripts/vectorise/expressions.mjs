@@ -14,6 +14,7 @@ const FOLD = {
 /** Name in AssemblyScript, parameter types, result type. */
 const INTRINSICS = {
   any: ["v128.any_true", ["Mask"], "boolean"],
+  thread: ["thread", [], "Int"],
   toReal: ["toReal", ["Int"], "Real"],
   min: ["v128.pmin<float>", ["Real", "Real"], "Real"],
   max: ["v128.pmax<float>", ["Real", "Real"], "Real"],
@@ -26,7 +27,15 @@ const INTRINSICS = {
   maximise: ["intrinsics.maximise", ["Totals", "Int", "Real"], "void"],
 };
 
-export const SLOT_BYTES = 8;
+/** For each kind of array: how it is read, how it is written, and log2 of the bytes between indices. */
+const ARRAYS = {
+  Reals: ["loadWide", "storeWide", 3],
+  Table: ["v128.load_splat<float>", undefined, "FLOAT_SHIFT"],
+  Floats: ["v128.load", "v128.store", "FLOAT_SHIFT"],
+  PerLevel: ["v128.load", "v128.store", 4],
+};
+
+const SLOT_BYTES = 8;
 const literal = (value) => ({ type: "literal", value });
 const real = (code) => ({ type: "Real", code });
 
@@ -128,7 +137,7 @@ export class Expressions {
     const owner = this.translate(node.object);
     if (!node.computed) return this.field(owner, node.property);
     const address = this.address(owner, node);
-    return real(owner.type === "Table" ? `v128.load_splat<float>(${address})` : `v128.load(${address})`);
+    return real(`${ARRAYS[owner.type][0]}(${address})`);
   }
 
   field(owner, node) {
@@ -141,8 +150,8 @@ export class Expressions {
   }
 
   address(array, node) {
-    if (!["Reals", "Table", "PerLevel"].includes(array.type)) this.scope.fail(node, `${array.type} cannot be indexed`);
-    return `${array.code} + <usize>(${this.as("Int", node.property)} << ${array.type === "PerLevel" ? 4 : "FLOAT_SHIFT"})`;
+    if (!ARRAYS[array.type]) this.scope.fail(node, `${array.type} cannot be indexed`);
+    return `${array.code} + <usize>(${this.as("Int", node.property)} << ${ARRAYS[array.type][2]})`;
   }
 
   AssignmentExpression(node) {
@@ -156,7 +165,7 @@ export class Expressions {
     if (node.left.type === "Identifier") return { type: "void", code: `${target.code} = ${value}` };
     const array = this.translate(node.left.object);
     if (!node.left.computed || array.type === "Table") this.scope.fail(node, "this is read only");
-    return { type: "void", code: `v128.store(${this.address(array, node.left)}, ${value})` };
+    return { type: "void", code: `${ARRAYS[array.type][1]}(${this.address(array, node.left)}, ${value})` };
   }
 
   UpdateExpression(node) {

@@ -1,5 +1,5 @@
 // Translates the lane kernels (see src/kernels/lanes.ts) into one AssemblyScript module. Every function is inlined,
-// and each exported function that returns nothing becomes a kernel.
+// and each exported function that returns nothing becomes a kernel. Those tagged @float32 get a second, float32 form.
 import { readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { parse } from "@babel/parser";
@@ -9,11 +9,12 @@ import { assemblyType, Statements, typeName } from "./statements.mjs";
 const PER_LEVEL_BYTES = 33 * 16;
 
 const PRELUDE = `
-import * as intrinsics from "./intrinsics";
-type float = f64;
+import { float } from "./float";
+import { threadNumber, workingSpace } from "./thread";
+import { loadWide, storeWide } from "./vector";
 const FLOAT_SHIFT: i32 = alignof<float>();
 const LANES: i32 = 16 >> FLOAT_SHIFT;
-export let workingSpace: usize = 0;
+@inline function thread(): i32 { return threadNumber; }
 @inline function toReal(index: i32): v128 { return v128.splat<float>(<float>index); }
 @inline function power2(x: v128): v128 { return v128.mul<float>(x, x); }
 @inline function power3(x: v128): v128 { return v128.mul<float>(x, power2(x)); }
@@ -30,11 +31,17 @@ class Module {
     this.functions = [];
     for (const statement of parse(readFileSync(path, "utf8"), { sourceType: "module", plugins: ["typescript"] }).program
       .body) {
-      this.collect(statement.declaration ?? statement, statement.type === "ExportNamedDeclaration", `m${index}_`);
+      const hasSingle = statement.leadingComments?.at(-1).value.includes("@float32");
+      this.collect(
+        statement.declaration ?? statement,
+        statement.type === "ExportNamedDeclaration",
+        hasSingle,
+        `m${index}_`,
+      );
     }
   }
 
-  collect(node, isExported, prefix) {
+  collect(node, isExported, hasSingle, prefix) {
     if (node.type === "ImportDeclaration") {
       const source = join(dirname(this.path), node.source.value.replace(/\.js$/, ".ts"));
       for (const { local } of node.specifiers) this.imports.set(local.name, source);
@@ -52,7 +59,7 @@ class Module {
         result: typeName(node.returnType),
       };
       this.names.set(node.id.name, signature);
-      this.functions.push({ node, signature, isKernel: isExported && signature.result === "void" });
+      this.functions.push({ node, signature, hasSingle, isKernel: isExported && signature.result === "void" });
     } else {
       throw new Error(`${this.path}:${node.loc.start.line}: ${node.type} is outside the subset`);
     }
@@ -64,20 +71,25 @@ class Module {
     return this.names.get(name) ?? this.program.modules.get(this.imports.get(name))?.resolve(name);
   }
 
-  translate({ node, signature: { code, parameters, result }, isKernel }) {
+  translate({ node, signature: { code, parameters, result }, isKernel, hasSingle }) {
     const statements = new Statements(this, this.program, result);
     const unpacked = node.params.flatMap((target, i) =>
       statements.bind(target, { type: parameters[i], code: `p${i}` }).map((local) => `let ${local};`),
     );
     const header = parameters.map((type, i) => `p${i}: ${assemblyType(type)}`).join(", ");
     const inlined = `@inline function ${code}(${header}): ${assemblyType(result)} { ${unpacked.join(" ")} ${statements.translate(node.body)} }`;
-    if (!isKernel) return inlined;
+    if (!isKernel) return { inlined };
     this.program.define(this.program.kernels, node.id.name, parameters);
     const outer = parameters.map((type, i) => `p${i}: ${type === "Real" ? "f64" : assemblyType(type)}`).join(", ");
     const passed = parameters
       .map((type, i) => (type === "Real" ? `v128.splat<float>(<float>p${i})` : `p${i}`))
       .join(", ");
-    return `${inlined}\nexport function ${node.id.name}(${outer}): void { ${code}(${passed}); }`;
+    return {
+      inlined,
+      hasSingle,
+      name: node.id.name,
+      exported: `export function ${node.id.name}(${outer}): void { ${code}(${passed}); }`,
+    };
   }
 }
 
@@ -117,7 +129,7 @@ class Program {
   }
 }
 
-/** Returns the AssemblyScript source, and the layout that KernelMemory needs in order to call it. */
+/** Returns the AssemblyScript source for each float type, and the layout that KernelMemory needs in order to call it. */
 export function vectorise(paths) {
   const program = new Program();
   for (const [index, path] of paths.entries()) program.modules.set(path, new Module(path, index, program));
@@ -125,10 +137,23 @@ export function vectorise(paths) {
     module.functions.map((found) => module.translate(found)),
   );
   const constants = `const CONSTANTS = memory.data<float>([${program.constants.map((value) => (Number.isFinite(value) ? value.toExponential() : value)).join(", ")}]);`;
+  const source = (intrinsics, kernels) =>
+    [
+      `import * as intrinsics from "./${intrinsics}";`,
+      PRELUDE,
+      constants,
+      ...functions.map(({ inlined }) => inlined),
+      ...kernels.map(({ exported }) => exported),
+    ].join("\n");
   return {
-    source: [PRELUDE, constants, ...functions].join("\n"),
+    double: source("intrinsics", functions),
+    single: source(
+      "single-intrinsics",
+      functions.filter(({ hasSingle }) => hasSingle),
+    ),
     layout: {
       kernels: Object.fromEntries(program.kernels),
+      singles: functions.filter(({ hasSingle }) => hasSingle).map(({ name }) => name),
       structs: Object.fromEntries([...program.interfaces.keys()].map((name) => [name, program.fieldsOf(name)])),
       workingBytes: program.workingBytes,
     },

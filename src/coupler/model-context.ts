@@ -1,7 +1,7 @@
 import type { Grid } from "../grids/grid.js";
 import type { LatLonGrid } from "../grids/lat-lon-grid.js";
 import { ArrayMath } from "../numerics/array-math.js";
-import { KernelMemory } from "../numerics/kernel-memory.js";
+import { KernelMemory, type KernelOptions } from "../numerics/kernel-memory.js";
 import type { ParamDict } from "../parameters/param-dict.js";
 import { Thermodynamics } from "../thermodynamics/moist-air.js";
 import type { Timeline } from "../time/timeline.js";
@@ -28,8 +28,13 @@ export function onGrid(context: ModelContext, grid: Grid): ModelContext {
   return grid === context.grid ? context : { ...context, grid, math: new ArrayMath(context.memory, grid) };
 }
 
-export function modelContext(grid: LatLonGrid, parameters: ParamDict, timeline: Timeline): AtmosphereContext {
-  const memory = new KernelMemory();
+export function modelContext(
+  grid: LatLonGrid,
+  parameters: ParamDict,
+  timeline: Timeline,
+  kernels?: KernelOptions,
+): AtmosphereContext {
+  const memory = new KernelMemory(kernels);
   return {
     grid,
     parameters,

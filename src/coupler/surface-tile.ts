@@ -43,6 +43,8 @@ const TILE_ARRAYS = [
   "v10m",
 ] as const;
 
+const FLUX_JOBS = 16;
+
 const AIR_INPUTS = [
   ...AIR_STATE,
   "air_response_mass",
@@ -70,7 +72,7 @@ export class SurfaceTile {
   readonly averager: FluxAverager | undefined;
   private readonly above: Readonly<Record<AirInput, Field>>;
   private readonly scratch: Record<"own" | "exchange", Field>;
-  private readonly turbulentKernel: (first: number, end: number) => void;
+  private readonly turbulentJob: (job: number) => void;
   private readonly radiativeKernel: (first: number, end: number) => void;
 
   constructor(
@@ -104,7 +106,10 @@ export class SurfaceTile {
     };
     this.averager = (model.dt ?? settings.dt) > settings.dt ? new FluxAverager(grid) : undefined;
     const struct = { ...settings, above: this.above, surface: this.properties, tile: this.arrays };
-    this.turbulentKernel = memory.bind(turbulentFluxes, struct);
+    const turbulentKernel = memory.bind(turbulentFluxes, struct);
+    // Whole cache lines, so that no two threads write to the same one.
+    const cells = 8 * Math.ceil(grid.size / (8 * FLUX_JOBS));
+    this.turbulentJob = (job) => turbulentKernel(job * cells, Math.min(grid.size, (job + 1) * cells));
     this.radiativeKernel = memory.bind(radiativeFluxes, struct);
   }
 
@@ -138,7 +143,7 @@ export class SurfaceTile {
     this.readProperties();
     this.fetchAir(AIR_INPUTS);
     this.averager?.computeHeatOwed(this.arrays.heatOwed, this.properties.ground_heat_flux, t - this.model.time);
-    this.turbulentKernel(0, this.fraction.length);
+    this.model.context.memory.team.forEach(FLUX_JOBS, this.turbulentJob);
   }
 
   computeRadiativeFlux(): void {

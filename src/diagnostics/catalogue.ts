@@ -87,8 +87,6 @@ function surfaceEntries({ fields, exchange, modelSims, thermoParams }: CoupledSi
       grid: ocean.grid,
       presence: exchange.tiles.at(-1)?.link?.spread(sea) ?? sea,
     });
-  }
-  if (ocean) {
     const { math, memory } = exchange.context;
     const gain = memory.allocate(exchange.grid.size);
     const intoSea = (buffer: Field): Field => {
@@ -115,7 +113,10 @@ function surfaceEntries({ fields, exchange, modelSims, thermoParams }: CoupledSi
     entries.push({ variable: cmipVariable("hfds", intoSea), folder: "ocean", presence: sea });
   }
   if (modelSims.ice) {
-    const percent = (): Field => ice.map((fraction, cell) => (100 * fraction) / sea[cell]);
+    const percent = (buffer: Field): Field => {
+      for (let cell = 0; cell < buffer.length; cell++) buffer[cell] = (100 * ice[cell]) / sea[cell];
+      return buffer;
+    };
     entries.push({ variable: cmipVariable("siconc", percent), folder: "ice", presence: sea });
   }
   return entries;

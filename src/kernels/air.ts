@@ -51,6 +51,7 @@ export interface SaturatedSurface {
   readonly pressure: Reals;
 }
 
+/** @float32 */
 export function saturateSurface({ air, humidity, temperature, pressure }: SaturatedSurface, length: Int): void {
   for (let at = 0; at < length; at += LANES) humidity[at] = saturationHumidity(air, temperature[at], pressure[at]);
 }

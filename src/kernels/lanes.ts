@@ -13,7 +13,9 @@ export type Mask = boolean;
 export type Int = number;
 /** `values[at]` is element `at` in the first lane, `at + 1` in the second, and so on. */
 export type Reals = Float64Array;
-/** `table[k]` is element k in every lane. Read only. */
+/** Like Reals, but stored in the run's float type. Every kernel that touches one must be tagged for float32. */
+export type Floats = Float64Array;
+/** `table[k]` is element k in every lane. Read only. A float32 kernel reads a copy, made when it is bound. */
 export type Table = Float64Array;
 /** Results of `accumulate` and `maximise`. */
 export type Totals = Float64Array;
@@ -25,6 +27,8 @@ export const LANES: Int = 1;
 export const MOST_INTERFACES = 33;
 
 export const perLevel = (): PerLevel => new Float64Array(MOST_INTERFACES);
+/** The number of the thread that runs the kernel. */
+export const thread = (): Int => 0;
 export const any = (condition: Mask): boolean => condition;
 export const toReal = (index: Int): Real => index;
 

@@ -1,13 +1,24 @@
-import { KERNEL_BINARY, KERNEL_LAYOUT } from "./kernel-binary.generated.js";
+import { DOUBLE_BINARY, KERNEL_LAYOUT, SINGLE_BINARY } from "./kernel-binary.generated.js";
+import type { RawKernel } from "./kernel-instance.js";
+import { Team, type Threads } from "./team.js";
+
+export const FLOAT_TYPES = ["Float32", "Float64"] as const;
+
+export interface KernelOptions {
+  /** The type of the transforms, and of the kernels that have a float32 form. By default, Float64. */
+  readonly floatType?: (typeof FLOAT_TYPES)[number];
+  readonly threads?: Threads;
+}
 
 /** The parameter types of each lane kernel, and the fields of each interface that they take. */
 export interface KernelLayout {
   readonly kernels: Record<string, string[]>;
+  /** The kernels that have a float32 form. */
+  readonly singles: readonly string[];
   readonly structs: Record<string, [name: string, type: string][]>;
   readonly workingBytes: number;
 }
 
-type RawKernel = (...addressesAndNumbers: number[]) => void;
 type AssemblyKernelName =
   | "fourierAnalysis"
   | "fourierSynthesis"
@@ -16,7 +27,7 @@ type AssemblyKernelName =
   | "matrixProduct"
   | "spectralStencil";
 
-/** Numbers in one SIMD vector. An array that a lane kernel walks must hold a multiple of this. */
+/** An array that a lane kernel walks must hold a multiple of this. A float32 kernel may overrun into the padding. */
 export const VECTOR_LENGTH = 2;
 
 const PAGE_BYTES = 65536;
@@ -24,21 +35,55 @@ const MAXIMUM_PAGES = 32768;
 const CACHE_LINE_BYTES = 64;
 const SLOT_BYTES = 8;
 
+const compiledModules = new Map<string, WebAssembly.Module>();
+
+/** Simulations share a module, and so the engine's work in optimising it. */
+function moduleOf(base64: string): WebAssembly.Module {
+  const module =
+    compiledModules.get(base64) ??
+    new WebAssembly.Module(Uint8Array.from(atob(base64), (character) => character.charCodeAt(0)));
+  compiledModules.set(base64, module);
+  return module;
+}
+
 /** An instance of the SIMD kernels, and the arrays that they can reach. An array's `byteOffset` is its address. */
 export class KernelMemory {
   /** The functions of src/kernels/assembly, which documents their arguments. */
   readonly kernels: Record<AssemblyKernelName, RawKernel>;
+  readonly team: Team;
+  readonly threadCount: number;
+  readonly isSingle: boolean;
   // Shared memory, unlike plain memory, keeps existing views valid when it grows.
   private readonly memory = new WebAssembly.Memory({ initial: 1, maximum: MAXIMUM_PAGES, shared: true });
   private readonly buffers = new WeakSet<ArrayBufferLike>();
   /** The first page holds the kernels' constants. */
   private used = PAGE_BYTES;
 
-  constructor() {
-    const binary = Uint8Array.from(atob(KERNEL_BINARY), (character) => character.charCodeAt(0));
-    const { exports } = new WebAssembly.Instance(new WebAssembly.Module(binary), { env: { memory: this.memory } });
-    this.kernels = exports as Record<string, RawKernel>;
-    (exports.workingSpace as WebAssembly.Global).value = this.allocate(KERNEL_LAYOUT.workingBytes / 8).byteOffset;
+  constructor({ floatType, threads }: KernelOptions = {}) {
+    this.isSingle = floatType === "Float32";
+    this.threadCount = threads?.count ?? 1;
+    const modules = (this.isSingle ? [DOUBLE_BINARY, SINGLE_BINARY] : [DOUBLE_BINARY]).map(moduleOf);
+    const workingSpaces = Array.from(
+      { length: this.threadCount },
+      () => this.allocate(KERNEL_LAYOUT.workingBytes / 8).byteOffset,
+    );
+    this.team = new Team({ memory: this.memory, modules, workingSpaces }, threads);
+    this.kernels = this.team.kernels as Record<string, RawKernel>;
+  }
+
+  /** Room for numbers of the float type. It is typed as the kernels take it; `asFloats` gives its values. */
+  allocateFloats(length: number): Float64Array {
+    return this.allocate(this.isSingle ? Math.ceil(length / 2) : length);
+  }
+
+  copyAsFloats(values: ArrayLike<number>): Float64Array {
+    const array = this.allocateFloats(values.length);
+    this.asFloats(array).set(values);
+    return array;
+  }
+
+  asFloats(array: Float64Array): Float32Array | Float64Array {
+    return this.isSingle ? new Float32Array(array.buffer, array.byteOffset, 2 * array.length) : array;
   }
 
   /** A zeroed array, which is never freed. The extra cache line stops equal arrays competing for the same cache sets. */
@@ -76,7 +121,12 @@ export class KernelMemory {
   ): (...rest: Rest) => void {
     return this.rawKernel(kernel).bind(
       undefined,
-      this.marshal(KERNEL_LAYOUT.kernels[kernel.name][0], first, kernel.name),
+      this.marshal(
+        KERNEL_LAYOUT.kernels[kernel.name][0],
+        first,
+        kernel.name,
+        this.isSingle && KERNEL_LAYOUT.singles.includes(kernel.name),
+      ),
     );
   }
 
@@ -101,8 +151,9 @@ export class KernelMemory {
   }
 
   /** The address of an array, or of a struct with one slot for each field. */
-  private marshal(type: string, value: unknown, path: string): number {
+  private marshal(type: string, value: unknown, path: string, isSingle: boolean): number {
     if (value instanceof Float64Array) {
+      if (type === "Table" && isSingle) return this.copyAsFloats(value).byteOffset;
       if (this.holds(value)) return value.byteOffset;
       if (type === "Table") return this.copyOf(value).byteOffset;
       throw new TypeError(`${path} lies outside the kernels' memory`);
@@ -112,13 +163,12 @@ export class KernelMemory {
     const view = new DataView(slots.buffer, slots.byteOffset, slots.byteLength);
     fields.forEach(([name, fieldType], slot) => {
       const field = (value as Record<string, unknown>)[name];
-      if (fieldType === "Real") slots[slot] = field as number;
-      else
-        view.setInt32(
-          slot * SLOT_BYTES,
-          typeof field === "object" ? this.marshal(fieldType, field, `${path}.${name}`) : Number(field),
-          true,
-        );
+      const at = slot * SLOT_BYTES;
+      if (typeof field === "object")
+        view.setInt32(at, this.marshal(fieldType, field, `${path}.${name}`, isSingle), true);
+      else if (fieldType !== "Real") view.setInt32(at, Number(field), true);
+      else if (isSingle) view.setFloat32(at, field as number, true);
+      else view.setFloat64(at, field as number, true);
     });
     return slots.byteOffset;
   }

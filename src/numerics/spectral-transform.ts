@@ -14,33 +14,43 @@ export function longitudeCount(truncation: number): number {
 
 type Stencil = "eastwardWind" | "northwardWind" | "divergence" | "curl" | "eastwardGradient" | "northwardGradient";
 
+/** The Fourier coefficients of every ring: a field halfway between spectral and grid space. */
+export interface Waves {
+  readonly address: number;
+  /** A vector's components reach one degree further, and carry 1 / cos(latitude). */
+  readonly kind: "scalar" | "vector";
+}
+
 /**
- * Spherical harmonic transforms of a stack of levels, on the SIMD kernels. Arrays must come from `newGrid` and
- * `newSpectral`, and are laid out as
+ * Spherical harmonic transforms of a stack of levels, on the SIMD kernels. Arrays must come from the `new` methods:
  *
  *     grid      [latitude, south to north][lane][longitude]
  *     spectral  [coefficient][real, imaginary][lane]
+ *     rows      [thread][south, north][lane][longitude], in the float type
  *
- * where the lanes are the levels, padded to an even number.
+ * where the lanes are the levels, padded to an even number. The methods whose names start with `to` transform whole
+ * fields. The others do one wavenumber m or one ring, so that a step can share them among threads, and can work on a
+ * ring's two rows while they are in the cache.
  */
 export class SpectralTransform {
   readonly harmonics: Harmonics;
   readonly longitudes: number;
   readonly latitudes: number;
+  readonly rings: number;
   readonly lanes: number;
+  /** The numbers between one of `rows` and the next. */
+  readonly scratchStride: number;
 
-  private readonly polynomials: Float64Array;
-  private readonly roots: Float64Array;
-  private readonly fourier: Float64Array;
-  private readonly fftScratch: Float64Array;
+  /** The address of the Shape in src/kernels/assembly/shape.ts. */
+  private readonly shape: number;
+  private readonly vectorLanes: number;
+  private readonly ringStride: number;
   private readonly eastward: Float64Array;
   private readonly northward: Float64Array;
   private readonly stencils: Record<Stencil, Float64Array>;
-  /** Per ring. Vector components carry 1 / cos(latitude); analyses carry the quadrature weight. */
-  private readonly scales: Record<
-    "scalarSynthesis" | "vectorSynthesis" | "scalarAnalysis" | "vectorAnalysis",
-    Float64Array
-  >;
+  /** The addresses of a factor for each ring. Analyses carry the quadrature weight. */
+  private readonly scales: Record<"synthesis" | "analysis", Record<Waves["kind"], number>>;
+  private readonly spare: { rows: Float64Array; scalar: Waves; east: Waves; north: Waves };
 
   constructor(
     readonly memory: KernelMemory,
@@ -51,26 +61,33 @@ export class SpectralTransform {
     this.harmonics = triangularHarmonics(truncation);
     this.longitudes = longitudeCount(truncation);
     this.latitudes = this.longitudes / 2;
+    this.rings = this.latitudes / 2;
     this.lanes = levels + (levels % 2);
+    this.vectorLanes = memory.isSingle ? 4 * Math.ceil(levels / 4) : this.lanes;
+    this.scratchStride = this.vectorLanes * this.longitudes;
+
+    // The spare wavenumber stops rings that lie a power of two apart from competing for the same cache sets.
+    this.ringStride = ((truncation + 1) | 1) * 4 * this.vectorLanes;
 
     const { nodes, weights } = gaussLegendre(this.latitudes);
-    const sines = nodes.subarray(0, this.latitudes / 2);
+    const sines = nodes.subarray(0, this.rings);
     const secants = sines.map((x) => 1 / Math.sqrt(1 - x * x));
     const shares = sines.map((_, ring) => weights[ring] / (2 * this.longitudes));
+    const wide = (values: Float64Array): number => memory.copyOf(values).byteOffset;
     this.scales = {
-      scalarSynthesis: memory.copyOf(sines.map(() => 1)),
-      vectorSynthesis: memory.copyOf(secants),
-      scalarAnalysis: memory.copyOf(shares),
-      vectorAnalysis: memory.copyOf(shares.map((share, ring) => share * secants[ring])),
+      synthesis: { scalar: wide(sines.map(() => 1)), vector: wide(secants) },
+      analysis: { scalar: wide(shares), vector: wide(shares.map((share, ring) => share * secants[ring])) },
     };
-    this.polynomials = memory.copyOf(legendreFunctions(this.harmonics, sines));
-    const angles = Array.from({ length: this.longitudes }, (_, k) => (2 * Math.PI * k) / this.longitudes);
-    this.roots = memory.copyOf(angles.flatMap((angle) => [Math.cos(angle), Math.sin(angle)]));
-    this.fourier = memory.allocate(sines.length * (truncation + 1) * 4 * this.lanes);
-    this.fftScratch = memory.allocate(8 * this.longitudes);
+    this.shape = this.describeShape(sines);
     this.eastward = this.newSpectral();
     this.northward = this.newSpectral();
     this.stencils = this.buildStencils(radius);
+    this.spare = {
+      rows: this.newRows(),
+      scalar: this.newWaves(),
+      east: this.newWaves("vector"),
+      north: this.newWaves("vector"),
+    };
   }
 
   newGrid(): Float64Array {
@@ -81,108 +98,163 @@ export class SpectralTransform {
     return this.memory.allocate(this.harmonics.count * 2 * this.lanes);
   }
 
+  newRows(): Float64Array {
+    return this.memory.allocateFloats(2 * this.memory.threadCount * this.scratchStride);
+  }
+
+  newWaves(kind: Waves["kind"] = "scalar"): Waves {
+    return { kind, address: this.memory.allocateFloats(this.rings * this.ringStride).byteOffset };
+  }
+
+  synthesiseWave(m: number, spectral: Float64Array, waves: Waves): void {
+    this.memory.kernels.legendreSynthesis(this.shape, waves.address, spectral.byteOffset, m, this.lastDegree(waves));
+  }
+
+  /** The winds that have this vorticity and divergence. */
+  synthesiseWinds(m: number, vorticity: Float64Array, divergence: Float64Array, u: Waves, v: Waves): void {
+    this.synthesiseWave(m, this.applyStencil(m, this.stencils.eastwardWind, divergence, vorticity, this.eastward), u);
+    this.synthesiseWave(m, this.applyStencil(m, this.stencils.northwardWind, vorticity, divergence, this.northward), v);
+  }
+
+  /** Per metre. */
+  synthesiseGradient(m: number, spectral: Float64Array, east: Waves, north: Waves): void {
+    this.synthesiseWave(
+      m,
+      this.applyStencil(m, this.stencils.eastwardGradient, spectral, spectral, this.eastward),
+      east,
+    );
+    this.synthesiseWave(
+      m,
+      this.applyStencil(m, this.stencils.northwardGradient, spectral, spectral, this.northward),
+      north,
+    );
+  }
+
+  synthesiseRing(ring: number, waves: Waves, rows: Float64Array): void {
+    this.memory.kernels.fourierSynthesis(
+      this.shape,
+      rows.byteOffset,
+      waves.address,
+      this.scales.synthesis[waves.kind],
+      ring,
+    );
+  }
+
+  analyseRing(ring: number, rows: Float64Array, waves: Waves): void {
+    this.memory.kernels.fourierAnalysis(
+      this.shape,
+      waves.address,
+      rows.byteOffset,
+      this.scales.analysis[waves.kind],
+      ring,
+    );
+  }
+
+  analyseWave(m: number, waves: Waves, spectral: Float64Array): void {
+    this.memory.kernels.legendreAnalysis(this.shape, spectral.byteOffset, waves.address, m, this.lastDegree(waves));
+  }
+
+  /** The divergence of a vector, and its curl if an array is given for it. */
+  analyseDivergence(m: number, u: Waves, v: Waves, divergence: Float64Array, curl?: Float64Array): void {
+    this.analyseWave(m, u, this.eastward);
+    this.analyseWave(m, v, this.northward);
+    this.applyStencil(m, this.stencils.divergence, this.eastward, this.northward, divergence);
+    if (curl) this.applyStencil(m, this.stencils.curl, this.northward, this.eastward, curl);
+  }
+
   toGrid(spectral: Float64Array, grid: Float64Array): void {
-    this.synthesise(spectral, grid, this.truncation, this.scales.scalarSynthesis);
+    for (let m = 0; m <= this.truncation; m++) this.synthesiseWave(m, spectral, this.spare.scalar);
+    this.wavesToGrid(this.spare.scalar, grid);
   }
 
   toSpectral(grid: Float64Array, spectral: Float64Array): void {
-    this.analyse(grid, spectral, this.truncation, this.scales.scalarAnalysis);
+    this.gridToWaves(grid, this.spare.scalar);
+    for (let m = 0; m <= this.truncation; m++) this.analyseWave(m, this.spare.scalar, spectral);
   }
 
-  /** The grid winds that have this spectral vorticity and divergence. */
   toWinds(vorticity: Float64Array, divergence: Float64Array, u: Float64Array, v: Float64Array): void {
-    this.applyStencil(this.stencils.eastwardWind, divergence, vorticity, this.eastward);
-    this.applyStencil(this.stencils.northwardWind, vorticity, divergence, this.northward);
-    this.synthesiseVector(u, v);
+    const { east, north } = this.spare;
+    for (let m = 0; m <= this.truncation; m++) this.synthesiseWinds(m, vorticity, divergence, east, north);
+    this.wavesToGrid(east, u);
+    this.wavesToGrid(north, v);
   }
 
-  /** The grid gradient of a spectral field, per metre. */
   toGradient(spectral: Float64Array, eastward: Float64Array, northward: Float64Array): void {
-    this.applyStencil(this.stencils.eastwardGradient, spectral, spectral, this.eastward);
-    this.applyStencil(this.stencils.northwardGradient, spectral, spectral, this.northward);
-    this.synthesiseVector(eastward, northward);
+    const { east, north } = this.spare;
+    for (let m = 0; m <= this.truncation; m++) this.synthesiseGradient(m, spectral, east, north);
+    this.wavesToGrid(east, eastward);
+    this.wavesToGrid(north, northward);
   }
 
-  /** The spectral divergence of a grid vector, and its curl if an array is given for it. */
   toDivergence(u: Float64Array, v: Float64Array, divergence: Float64Array, curl?: Float64Array): void {
-    this.analyse(u, this.eastward, this.truncation + 1, this.scales.vectorAnalysis);
-    this.analyse(v, this.northward, this.truncation + 1, this.scales.vectorAnalysis);
-    this.applyStencil(this.stencils.divergence, this.eastward, this.northward, divergence);
-    if (curl) this.applyStencil(this.stencils.curl, this.northward, this.eastward, curl);
+    const { east, north } = this.spare;
+    this.gridToWaves(u, east);
+    this.gridToWaves(v, north);
+    for (let m = 0; m <= this.truncation; m++) this.analyseDivergence(m, east, north, divergence, curl);
   }
 
-  private synthesiseVector(u: Float64Array, v: Float64Array): void {
-    this.synthesise(this.eastward, u, this.truncation + 1, this.scales.vectorSynthesis);
-    this.synthesise(this.northward, v, this.truncation + 1, this.scales.vectorSynthesis);
+  private wavesToGrid(waves: Waves, grid: Float64Array): void {
+    const rows = this.memory.asFloats(this.spare.rows);
+    const length = this.lanes * this.longitudes;
+    for (let ring = 0; ring < this.rings; ring++) {
+      this.synthesiseRing(ring, waves, this.spare.rows);
+      grid.set(rows.subarray(0, length), ring * length);
+      grid.set(rows.subarray(this.scratchStride, this.scratchStride + length), (this.latitudes - 1 - ring) * length);
+    }
   }
 
-  private synthesise(spectral: Float64Array, grid: Float64Array, lastDegree: number, scales: Float64Array): void {
-    const { truncation, longitudes, lanes } = this;
-    const { legendreSynthesis, fourierSynthesis } = this.memory.kernels;
-    const fourier = this.fourier.byteOffset;
-    const scratch = this.fftScratch.byteOffset;
-    legendreSynthesis(
-      fourier,
-      spectral.byteOffset,
-      this.polynomials.byteOffset,
-      truncation,
-      lastDegree,
-      scales.length,
-      lanes,
-    );
-    fourierSynthesis(
-      grid.byteOffset,
-      fourier,
-      scales.byteOffset,
-      this.roots.byteOffset,
-      scratch,
-      truncation,
-      longitudes,
-      lanes,
-    );
+  private gridToWaves(grid: Float64Array, waves: Waves): void {
+    const rows = this.memory.asFloats(this.spare.rows);
+    const length = this.lanes * this.longitudes;
+    for (let ring = 0; ring < this.rings; ring++) {
+      rows.set(grid.subarray(ring * length, (ring + 1) * length));
+      rows.set(grid.subarray(grid.length - (ring + 1) * length, grid.length - ring * length), this.scratchStride);
+      this.analyseRing(ring, this.spare.rows, waves);
+    }
   }
 
-  private analyse(grid: Float64Array, spectral: Float64Array, lastDegree: number, scales: Float64Array): void {
-    const { truncation, longitudes, lanes } = this;
-    const { legendreAnalysis, fourierAnalysis } = this.memory.kernels;
-    const fourier = this.fourier.byteOffset;
-    const scratch = this.fftScratch.byteOffset;
-    fourierAnalysis(
-      fourier,
-      grid.byteOffset,
-      scales.byteOffset,
-      this.roots.byteOffset,
-      scratch,
-      truncation,
-      longitudes,
-      lanes,
-    );
-    legendreAnalysis(
-      spectral.byteOffset,
-      fourier,
-      this.polynomials.byteOffset,
-      truncation,
-      lastDegree,
-      scales.length,
-      lanes,
-    );
+  private lastDegree({ kind }: Waves): number {
+    return this.truncation + (kind === "vector" ? 1 : 0);
   }
 
   private applyStencil(
+    m: number,
     weights: Float64Array,
     zonal: Float64Array,
     meridional: Float64Array,
     result: Float64Array,
-  ): void {
-    const { spectralStencil } = this.memory.kernels;
-    spectralStencil(
+  ): Float64Array {
+    this.memory.kernels.spectralStencil(
+      this.shape,
       result.byteOffset,
       zonal.byteOffset,
       meridional.byteOffset,
       weights.byteOffset,
-      this.harmonics.count,
-      this.lanes,
+      m,
     );
+    return result;
+  }
+
+  private describeShape(sines: Float64Array): number {
+    const { memory, longitudes } = this;
+    const floats = (values: ArrayLike<number>): number => memory.copyAsFloats(values).byteOffset;
+    const floatBytes = memory.isSingle ? 4 : 8;
+    const angles = Array.from({ length: longitudes }, (_, k) => (2 * Math.PI * k) / longitudes);
+    const fields = [
+      this.truncation,
+      longitudes,
+      this.lanes,
+      this.vectorLanes * floatBytes,
+      this.scratchStride * floatBytes,
+      this.ringStride * floatBytes,
+      floats(legendreFunctions(this.harmonics, sines)),
+      floats(angles.flatMap((angle) => [Math.cos(angle), Math.sin(angle)])),
+      memory.allocateFloats(4 * this.scratchStride * memory.threadCount).byteOffset,
+      4 * this.scratchStride * floatBytes,
+    ];
+    const { buffer, byteOffset } = memory.allocate(fields.length);
+    new Uint32Array(buffer, byteOffset, fields.length).set(fields);
+    return byteOffset;
   }
 
   /**

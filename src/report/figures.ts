@@ -16,7 +16,7 @@ export interface Caption {
 }
 
 /** The plotting area within each figure. */
-const [LEFT, TOP, WIDTH, HEIGHT] = [52, 8, 400, 200];
+const [LEFT, TOP, WIDTH, HEIGHT] = [60, 8, 400, 200];
 const LINE_COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333"];
 
 const label = (value: number): string =>

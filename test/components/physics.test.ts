@@ -1,22 +1,30 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { dailyInsolation, keplerOrbit } from "../../components/atmosphere/physics/orbit.js";
+import { bandRadiation } from "../../components/atmosphere/physics/band-radiation.js";
+import { keplerOrbit, meanSunlight } from "../../components/atmosphere/physics/orbit.js";
 import { heldRadiation } from "../../components/atmosphere/physics/radiation.js";
 import * as schemes from "../../components/atmosphere/physics/schemes.js";
 import { largestGap, sum } from "../support/arrays.js";
 import { apply, columnBench, lapsing } from "../support/columns.js";
 import { testContext } from "../support/models.js";
 
-const grey = heldRadiation(schemes.greyRadiation, 86400);
+const grey = heldRadiation(schemes.greyRadiation, { interval: 86400 });
 const SCHEMES = {
   filling: schemes.humidityFilling,
   grey,
   mixing: schemes.boundaryLayerMixing,
   convection: schemes.bettsMillerConvection,
-  condensation: schemes.largeScaleCondensation,
+  condensation: schemes.largeScaleCondensation(false),
+  evaporatingRain: schemes.largeScaleCondensation(true),
+  entrainingConvection: schemes.entrainingConvection(true),
+  bands: heldRadiation(bandRadiation(true), { interval: 86400 }),
+  dailyCycle: heldRadiation(bandRadiation(false), { interval: 3600, hasDailyCycle: true }),
+  drag: schemes.orographicDrag(() => Float64Array.of(100, 600)),
+  sponge: schemes.sponge,
+  noMixing: schemes.surfaceFluxesOnly,
   heldSuarez: schemes.heldSuarezForcing,
 };
-const TAKES_SURFACE_FLUXES = ["mixing"];
+const TAKES_SURFACE_FLUXES = ["mixing", "noMixing"];
 
 const real = (min, max) => fc.integer({ min: 0, max: 1000 }).map((i) => min + ((max - min) * i) / 1000);
 const anyColumn = (levelCount) =>
@@ -31,6 +39,7 @@ const anyColumn = (levelCount) =>
     surface: fc.record({
       surface_temperature: real(230, 315),
       surface_albedo: real(0, 0.9),
+      surface_direct_albedo: real(0, 0.9),
       surface_emissivity: real(0.9, 1),
       turbulent_energy_flux: real(-50, 500),
       turbulent_moisture_flux: real(0, 1e-4),
@@ -76,12 +85,14 @@ describe.each([5, 8, 30])("with %i levels", (levelCount) => {
             f.longwave_down;
           const heating =
             radiation + f.external_heating + surface.turbulent_energy_flux + 333600 * f.snow_precipitation;
-          expect((simd.energy(i) - energy) / 5400).toBeCloseTo(heating, 8);
-          expect((simd.water(i) - water) / 5400).toBeCloseTo(
+          const borrowed = simd.columns.borrowed[i];
+          expect((simd.energy(i) - energy - 2500800 * borrowed) / 5400).toBeCloseTo(heating, 8);
+          expect((simd.water(i) - water - borrowed) / 5400).toBeCloseTo(
             surface.turbulent_moisture_flux - f.liquid_precipitation - f.snow_precipitation,
             15,
           );
           expect(Math.min(f.liquid_precipitation, f.snow_precipitation)).toBeGreaterThanOrEqual(0);
+          if (name === "filling") expect(Math.min(...simd.profile("humidity", i))).toBeGreaterThanOrEqual(0);
         });
         for (const field of ["temperature", "humidity", "u", "v"])
           expect(largestGap(simd.columns[field], plain.columns[field])).toBeLessThan(1e-8);
@@ -93,6 +104,7 @@ describe.each([5, 8, 30])("with %i levels", (levelCount) => {
 
 describe("the orbit", () => {
   const sunAt = keplerOrbit(testContext().parameters);
+  const dailyInsolation = (sun, latitude) => meanSunlight(sun, latitude, -Math.PI, 2 * Math.PI).flux;
   const onDay = (day) => sunAt(day / 365.25);
 
   test("has the solstices and perihelion on their dates", () => {
@@ -107,6 +119,14 @@ describe("the orbit", () => {
       for (let i = 0.5; i < 400; i++) total += dailyInsolation(sunAt(day / 100), Math.asin(i / 200 - 1));
     expect(total / 40000).toBeCloseTo(1362 / 4 / Math.sqrt(1 - 0.01671123 ** 2), 1);
     expect(dailyInsolation(onDay(0), 1.4)).toBe(0);
+  });
+
+  test.each([-1.4, -0.5, 0, 1])("has hourly means that add up to the daily one at latitude %d", (latitude) => {
+    const hours = Array.from(
+      { length: 24 },
+      (_, hour) => meanSunlight(onDay(20), latitude, 5 + (hour * Math.PI) / 12, Math.PI / 12).flux,
+    );
+    expect(sum(hours) / 24).toBeCloseTo(dailyInsolation(onDay(20), latitude), 9);
   });
 });
 
@@ -185,7 +205,7 @@ test.each([
 ])("supersaturation aloft, over ground at %i K, falls as %s", (ground, falls, absent) => {
   const bench = columnBench(8);
   bench.set((sigma, k) => lapsing(ground, 6.5, { wetness: k === 3 ? 1.05 : 0.3 })(sigma));
-  apply(bench.scheme(schemes.largeScaleCondensation));
+  apply(bench.scheme(schemes.largeScaleCondensation(false)));
   const saturation = bench.context.thermodynamics.saturationHumidity(
     bench.profile("temperature")[3],
     1e5 * bench.levels.full[3],
@@ -205,4 +225,26 @@ test("mixing takes exactly the surface stress, and reaches higher over a heated 
     return -change[26];
   };
   expect(slowing(200)).toBeGreaterThan(3 * slowing(-30));
+});
+
+test("mountains slow the wind and never reverse it, and flat ground does nothing", () => {
+  const bench = columnBench(12);
+  bench.set((sigma) => lapsing(285, 6, { u: 2 + 15 * sigma })(sigma));
+  const before = bench.profile("u");
+  apply(bench.scheme(schemes.orographicDrag(() => Float64Array.of(0, 900))));
+  const after = bench.profile("u", 1);
+  expect(bench.profile("u")).toEqual(before);
+  expect(after.every((u, k) => u > 0 && u <= before[k])).toBe(true);
+  expect(after.filter((u, k) => u < before[k]).length).toBeGreaterThan(2);
+});
+
+test("rain that falls through dry air moistens it, and less of it lands", () => {
+  const [without, evaporating] = [false, true].map((evaporates) => {
+    const bench = columnBench(8);
+    bench.set((sigma, k) => lapsing(300, 6.5, { wetness: k === 4 ? 1.1 : 0.3 })(sigma));
+    apply(bench.scheme(schemes.largeScaleCondensation(evaporates)));
+    return [bench.columns.fluxes.liquid_precipitation[0], bench.profile("humidity")[6]];
+  });
+  expect(evaporating[0]).toBeLessThan(0.8 * without[0]);
+  expect(evaporating[1]).toBeGreaterThan(without[1]);
 });

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { BucketLand, PrescribedIce, SlabOcean } from "../../components/index.js";
+import { BucketLand, PrescribedIce, SlabOcean, ThermodynamicIce } from "../../components/index.js";
 import { couple, FixedAir, steps, stub, testContext } from "../support/models.js";
 
 const FUSION = 2834400 - 2500800;
@@ -63,7 +63,7 @@ test("runoff reaches the nearest sea", () => {
 
 test("snow brightens the land, holds it at freezing while it melts, and ends in the bucket", () => {
   const ground = force(land(273.15), { snow_precipitation: 50 / 600 }, 600);
-  expect(ground.getField("surface_albedo")[0]).toBeCloseTo((0.2 + 0.75) / 2, 12);
+  expect(ground.getField("surface_albedo")[0]).toBeCloseTo(0.15 + ((0.62 - 0.15) * 50) / (50 + 15), 12);
   force(ground, { snow_precipitation: 0, radiative_energy_flux_sfc: (-20 * FUSION) / 6000 }, 6000);
   expect(ground.getField("surface_temperature")[0]).toBeCloseTo(273.15, 10);
   expect([ground.state().snow[0], ground.state().soil_water[0]]).toEqual([
@@ -95,8 +95,68 @@ test("prescribed ice settles where conduction meets the loss, and never passes t
   });
   expect(ice.getField("area_fraction")[0]).toBeCloseTo(0.4, 15);
   expect(force(ice, { radiative_energy_flux_sfc: 22.1 }, 3600 * 1000).getField("surface_temperature")[0]).toBeCloseTo(
-    271.35 - 20,
+    271.35 - 25,
     5,
   );
   expect(force(ice, { radiative_energy_flux_sfc: -200 }, 86400).getField("surface_temperature")[0]).toBe(273.15);
+});
+
+const seaIce = (concentration, parameters = {}) =>
+  new ThermodynamicIce(testContext(parameters), {
+    seaFraction: uniform(1),
+    concentration: uniform(concentration),
+    dt: 3600,
+  });
+
+test("ice beneath a surface at a fixed temperature thickens by Stefan's law", () => {
+  const ice = seaIce(1, {
+    sea_ice_maximum_concentration: 1,
+    sea_ice_snow_insulation: 0,
+    prescribed_sea_ice_thickness: 0.5,
+  });
+  const hours = 24 * 100;
+  for (let hour = 0; hour < hours; hour++) {
+    const restoring = (2e5 * (ice.getField("surface_temperature")[0] - 251.35)) / 3600;
+    force(ice, { radiative_energy_flux_sfc: ice.getField("ground_heat_flux")[0] * -1 + restoring }, 3600);
+  }
+  // h^2 = h0^2 + 2 k dT t / (rho L)
+  const exact = Math.sqrt(0.25 + (2 * 2.21 * 20 * 3600 * hours) / (916.7 * FUSION));
+  expect(ice.state().mass[0] / 916.7 / exact).toBeCloseTo(1, 2);
+});
+
+test("a sea that loses heat freezes over, and thaws again in the sun, with closed budgets", () => {
+  const atmos = new FixedAir(context, {
+    air_temperature: 245,
+    air_humidity: 3e-4,
+    shortwave_down: 0,
+    longwave_down: 170,
+    snow_precipitation: 1e-6,
+  });
+  const ocean = new SlabOcean(context, { seaFraction: uniform(1), temperature: uniform(272) });
+  const ice = new ThermodynamicIce(context, { seaFraction: uniform(1), concentration: uniform(0) });
+  const sim = couple(context, { atmos, ocean, ice }, { dtCpl: 10800, tEnd: 10800e4 });
+  const stored = () => ocean.energy() + ice.energy() + sim.grid.mean(sim.exchange.seaInputs.energy);
+  const before = stored();
+  let gained = 0;
+  const run = (count) => {
+    for (let step = 0; step < count; step++) {
+      sim.step();
+      const { radiative_energy_flux_sfc, turbulent_energy_flux, snow_precipitation } = sim.fields;
+      gained -= 10800 * (radiative_energy_flux_sfc[0] + turbulent_energy_flux[0] + FUSION * snow_precipitation[0]);
+    }
+  };
+  run(8 * 60);
+  expect(ice.getField("area_fraction")[0]).toBeGreaterThan(0.9);
+  expect(ocean.getField("surface_temperature")[0]).toBeCloseTo(271.35, 1);
+  expect((stored() - before) / gained).toBeCloseTo(1, 10);
+  for (const [name, value] of Object.entries({
+    air_temperature: 282,
+    air_humidity: 0.006,
+    shortwave_down: 350,
+    longwave_down: 330,
+  }))
+    atmos.getField(name).fill(value);
+  run(8 * 90);
+  expect([ice.getField("area_fraction")[0], ice.water()]).toEqual([0, 0]);
+  expect((stored() - before) / gained).toBeCloseTo(1, 10);
 });

@@ -13,6 +13,7 @@ function expectClosed({ conservationChecks: { energy, water } }) {
 test.each([
   ["amip", ["atmos", "land", "ocean", "ice"]],
   ["slabplanet", ["atmos", "land", "ocean"]],
+  ["slabplanet_ice", ["atmos", "land", "ocean", "ice"]],
   ["slabplanet_aqua", ["atmos", "ocean"]],
   ["slabplanet_terra", ["atmos", "land"]],
   ["held_suarez", ["atmos"]],
@@ -32,6 +33,10 @@ test.each([
 test.each([
   { evolving_ocean: false },
   { dt_cpl: "40mins" },
+  { mode_name: "amip", FLOAT_TYPE: "Float64", diurnal_cycle: true },
+  { mode_name: "slabplanet_ice", ocean_grid: "r72x36", land_grid: "cs12" },
+  { mode_name: "slabplanet_ice", dt_cpl: "30mins", dt_ocean: "150mins", dt_seaice: "90mins" },
+  { mode_name: "slabplanet_ice", dt_cpl: "1hours", dt_ocean: "30mins", dt_seaice: "20mins" },
   { ocean_grid: "r180x90", land_grid: "cs16" },
   { ocean_grid: "cs3np4", land_grid: "r30x16", dt_ocean: "3hours", dt_land: "3hours" },
   { mode_name: "amip", ocean_grid: "r72x36", land_grid: "cs12" },

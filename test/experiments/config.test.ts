@@ -23,7 +23,7 @@ test("every parameter is read by some mode, and is fully declared", async () => 
 });
 
 describe("every key changes something", async () => {
-  const base = { ...SMALL, mode_name: "slabplanet", t_end: "6hours", dt_cpl: "1hours", diagnostics: [] };
+  const base = { ...SMALL, mode_name: "slabplanet", t_end: "6hours", dt_cpl: "1hours", diagnostics: [], report: false };
   /** The final state, and the names and sizes of the files other than those that only echo the config. */
   async function outcome(config, prepare) {
     const folder = path();
@@ -33,7 +33,7 @@ describe("every key changes something", async () => {
       if (config.parameters?.gustiness) sim.modelSims.ocean.state().fresh_water.fill(1);
       await sim.run();
       const names = existsSync(folder)
-        ? readdirSync(folder, { recursive: true }).filter((name) => /\.(nc|h5)$/.test(name))
+        ? readdirSync(folder, { recursive: true }).filter((name) => /\.(nc|h5|html)$/.test(name))
         : [];
       return [stateHash(sim), names.sort().map((name) => [name, Math.round(statSync(join(folder, name)).size / 1e5)])];
     } catch (error) {
@@ -75,6 +75,21 @@ describe("every key changes something", async () => {
     truncation: [22],
     levels: [6],
     seed: [2],
+    FLOAT_TYPE: ["Float64"],
+    rad: ["clearsky"],
+    co2: [700, { rad: "allsky" }],
+    co2_file: [file("co2.csv", "year,ppm\n1978,500\n1979,600\n"), { rad: "allsky" }],
+    diurnal_cycle: [true],
+    convection: ["none"],
+    boundary_layer: ["none"],
+    rain_evaporation: [true, { parameters: { initial_relative_humidity: 0.97 } }],
+    orographic_drag: [true],
+    rayleigh_sponge: [true],
+    sst_adjustment: [4, { mode_name: "amip" }],
+    qflux: [true],
+    ...inputChanges("qflux", 0.02, 0.04, "W m-2", "kW m-2"),
+    qflux_climatology: [true, maps("qflux", 10, 20, "W m-2", 12)],
+    report: [true],
     dt: ["20mins"],
     dt_cpl: ["30mins"],
     dt_atmos: ["20mins"],

@@ -103,3 +103,23 @@ describe.each([
     ).toBeLessThan(1e-9);
   });
 });
+
+test.each([
+  [21, 5],
+  [31, 8],
+  [42, 1],
+  [47, 3],
+  [63, 6],
+  [85, 2],
+])("in float32, T%i with %i levels agrees with float64 to its rounding", (truncation, levels) => {
+  const [single, double] = ["Float32", "Float64"].map((floatType) => {
+    const transform = new SpectralTransform(new KernelMemory({ floatType }), truncation, levels, 2);
+    const [u, v, curl] = [transform.newGrid(), transform.newGrid(), transform.newSpectral()];
+    transform.toWinds(irregularCoefficients(transform, 2, 1), irregularCoefficients(transform, 3, 1), u, v);
+    transform.toDivergence(u, v, transform.newSpectral(), curl);
+    return { u, curl };
+  });
+  expect(largestGap(single.u, double.u)).toBeGreaterThan(0);
+  expect(largestGap(single.u, double.u)).toBeLessThan(2e-5);
+  expect(largestGap(single.curl, double.curl)).toBeLessThan(5e-5);
+});

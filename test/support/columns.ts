@@ -51,8 +51,8 @@ export function columnBench(levelCount, { parameters = {}, latitude = 0, plain =
   };
 }
 
-export function apply(scheme, time = 0) {
-  scheme.prepare?.(time);
+export function apply(scheme, time = 0, co2 = 348) {
+  scheme.prepare?.(time, co2);
   scheme.applyRow(0);
 }
 

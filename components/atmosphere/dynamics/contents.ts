@@ -14,7 +14,7 @@ export class Contents {
     waterFactor: number,
     warming: number,
   ) => void;
-  private readonly totals: Float64Array;
+  readonly totals: Float64Array;
 
   constructor(
     private readonly geometry: Geometry,
@@ -47,6 +47,16 @@ export class Contents {
 
   clear(): void {
     this.totals.fill(0);
+  }
+
+  /** What `fixRow` does to the totals. The next step measures them afresh. */
+  fixTotals(massFactor: number, waterFactor: number, warming: number): void {
+    const { totals } = this;
+    for (let at = 0; at < totals.length; at += 3) {
+      totals[at] *= massFactor;
+      totals[at + 1] = massFactor * totals[at + 1] + this.air.heatCapacity * warming * totals[at];
+      totals[at + 2] *= waterFactor;
+    }
   }
 
   private globalMean(slot: number): number {

@@ -1,9 +1,10 @@
 import type { Ledger } from "../../../src/coupler/component.js";
 import type { ModelContext } from "../../../src/coupler/model-context.js";
 import type { Field } from "../../../src/grids/grid.js";
-import type { GridState, SpectralState } from "../../../src/kernels/dynamics/layout.js";
+import type { GridState, SpectralState, VolumeRows, Volumes } from "../../../src/kernels/dynamics/layout.js";
 import { stepWavenumber } from "../../../src/kernels/dynamics/spectral-step.js";
 import { filterGrid, updatePressures } from "../../../src/kernels/dynamics/time-filter.js";
+import type { Waves } from "../../../src/numerics/spectral-transform.js";
 import { Contents } from "./contents.js";
 import type { Geometry } from "./geometry.js";
 import { Hyperdiffusion } from "./hyperdiffusion.js";
@@ -12,6 +13,8 @@ import { DynamicalTendencies } from "./tendencies.js";
 
 /** Two steps' worth of physics on the older time level. */
 export interface Physics {
+  /** Whether this step's `applyRow` runs JavaScript, which only the main thread can. */
+  readonly needsMainThread: boolean;
   /** Adds the change, spread over `leap`, to the forcing. */
   applyRow(row: number, leap: number): void;
   /** What the change adds to the older level's global means. Call once every row is done. */
@@ -34,7 +37,12 @@ export class DynamicalCore {
   readonly tendencies: DynamicalTendencies;
 
   private readonly timeLevels: readonly TimeLevel[];
-  private readonly next: GridState;
+  /** The new time level, on its way to the grid. */
+  private readonly nextWaves: Record<keyof Volumes | "logPressure", Waves>;
+  private readonly next: VolumeRows;
+  private readonly nextLogPressure: Float64Array;
+  /** Each ring's southern row and its mirror image. */
+  private readonly ringRows: readonly (readonly number[])[];
   private readonly matrices: SemiImplicitMatrices;
   private readonly diffusion: Hyperdiffusion;
   private readonly stepWavenumber: (m: number, truncation: number, leap: number) => void;
@@ -65,7 +73,10 @@ export class DynamicalCore {
     this.previous = previous;
     this.current = current;
     this.timeLevels = [previous, current];
-    this.next = geometry.newGridState();
+    this.ringRows = Array.from({ length: geometry.volume.rings }, (_, ring) => [ring, geometry.grid.rows - 1 - ring]);
+    this.nextWaves = { ...geometry.newVolumeWaves(), logPressure: geometry.surface.newWaves() };
+    this.next = geometry.newVolumeRows();
+    this.nextLogPressure = geometry.surface.newRows();
     this.tendencies = new DynamicalTendencies(
       geometry,
       air,
@@ -99,14 +110,21 @@ export class DynamicalCore {
     // The next level reaches the grid already filtered. This share recovers the filtered middle level from it, which
     // saves transforming that too.
     const filter = { middleShare: (alpha * nu) / (2 + (alpha - 1) * nu), nextShare: 0 };
-    const gridLevels = { layout: geometry, filter, previous: previous.grid, current: current.grid, next: this.next };
+    const gridLevels = {
+      layout: geometry,
+      filter,
+      previous: previous.grid,
+      current: current.grid,
+      next: this.next,
+      nextLogPressure: this.nextLogPressure,
+    };
     this.filterGrid = memory.bind(filterGrid, gridLevels);
     this.updatePressures = memory.bind(updatePressures, gridLevels);
   }
 
   /** Has `fill` write a grid state (all but `pressure`), and sets both time levels to its resolved part. */
   initialise(fill: (state: GridState) => void): void {
-    const { next } = this;
+    const next = this.current.grid;
     const { volume, surface } = this.geometry;
     fill(next);
     for (const { spectral } of this.timeLevels) {
@@ -121,15 +139,12 @@ export class DynamicalCore {
   rebuildGrids(): void {
     for (const { spectral, grid } of this.timeLevels) this.toGrid(spectral, grid);
     this.measure(this.updatePressures);
+    this.resume();
   }
 
-  /** Measures both time levels, each row right after `change` has been made to it. */
-  measure(change?: (row: number) => void): void {
-    for (const { contents } of this.timeLevels) contents.clear();
-    for (let row = 0; row < this.geometry.grid.rows; row++) {
-      change?.(row);
-      for (const { contents } of this.timeLevels) contents.measureRow(row);
-    }
+  /** Call when both time levels have been set, in spectral form and on the grid, with their totals. */
+  resume(): void {
+    for (let m = 0; m <= this.geometry.volume.truncation; m++) this.tendencies.prepareWave(m, this.current.spectral);
   }
 
   /** The mean over the two time levels. */
@@ -140,12 +155,18 @@ export class DynamicalCore {
   /** `leap` is two steps; or one at the start, when the two time levels are the same. */
   step(leap: number, physics: Physics, ledger: Ledger): void {
     const { previous, current, tendencies } = this;
-    const { grid, volume } = this.geometry;
-    tendencies.prepare(current.spectral);
-    for (let row = 0; row < grid.rows; row++) {
-      tendencies.computeRow(row);
-      physics.applyRow(row, leap);
-    }
+    const { volume } = this.geometry;
+    const { team } = this.context.memory;
+    const formTendencies = (ring: number): void => {
+      tendencies.openRing(ring);
+      for (const row of this.ringRows[ring]) {
+        tendencies.computeRow(row);
+        physics.applyRow(row, leap);
+      }
+      tendencies.closeRing(ring);
+    };
+    if (physics.needsMainThread) for (let ring = 0; ring < volume.rings; ring++) formTendencies(ring);
+    else team.forEach(volume.rings, formTendencies);
     // The targets are measured on the state that the physics left, never inferred from its fluxes. So the fixers
     // restore only what the dynamics loses, and cannot hide a leak in a scheme.
     const gain = physics.gain();
@@ -153,20 +174,59 @@ export class DynamicalCore {
     const energy = this.total("energy") + gain.energy / 2;
     const water = this.total("water") + gain.water / 2;
 
-    tendencies.transform();
+    tendencies.collectPeaks();
     this.matrices.setLeap(leap);
     // The first coefficient of each level is its global mean.
-    this.diffusion.update(leap, tendencies.peakSpeeds, previous.spectral.temperature, previous.spectral.vapour);
-    for (let m = 0; m <= volume.truncation; m++) this.stepWavenumber(m, volume.truncation, leap);
-    this.toGrid(current.spectral, this.next);
-    this.measure((row) => {
-      this.filterGrid(row);
-      this.updatePressures(row);
+    this.diffusion.update(leap, tendencies.peakSpeeds, previous.spectral.temperature);
+    team.forEach(volume.truncation + 1, (m) => {
+      tendencies.analyseWave(m);
+      this.stepWavenumber(m, volume.truncation, leap);
+      this.synthesiseWave(m);
+      tendencies.prepareWave(m, current.spectral);
     });
+    this.measure(
+      (row) => {
+        this.filterGrid(row);
+        this.updatePressures(row);
+      },
+      (ring) => this.synthesiseRing(ring),
+    );
 
     ledger.energyFixer += energy - this.total("energy");
     ledger.waterFixer += water - this.total("water");
     this.restore(mass, energy, water);
+  }
+
+  /** Measures both time levels, each row right after `change` has been made to it. */
+  private measure(change: (row: number) => void, openRing?: (ring: number) => void): void {
+    for (const { contents } of this.timeLevels) contents.clear();
+    this.context.memory.team.forEach(this.ringRows.length, (ring) => {
+      openRing?.(ring);
+      for (const row of this.ringRows[ring]) {
+        change(row);
+        for (const { contents } of this.timeLevels) contents.measureRow(row);
+      }
+    });
+  }
+
+  private synthesiseWave(m: number): void {
+    const { nextWaves } = this;
+    const { volume, surface } = this.geometry;
+    const { spectral } = this.current;
+    volume.synthesiseWinds(m, spectral.vorticity, spectral.divergence, nextWaves.u, nextWaves.v);
+    volume.synthesiseWave(m, spectral.temperature, nextWaves.temperature);
+    if (this.isMoist) volume.synthesiseWave(m, spectral.vapour, nextWaves.vapour);
+    surface.synthesiseWave(m, spectral.logPressure, nextWaves.logPressure);
+  }
+
+  private synthesiseRing(ring: number): void {
+    const { nextWaves, next } = this;
+    const { volume, surface } = this.geometry;
+    volume.synthesiseRing(ring, nextWaves.u, next.u);
+    volume.synthesiseRing(ring, nextWaves.v, next.v);
+    volume.synthesiseRing(ring, nextWaves.temperature, next.temperature);
+    if (this.isMoist) volume.synthesiseRing(ring, nextWaves.vapour, next.vapour);
+    surface.synthesiseRing(ring, nextWaves.logPressure, this.nextLogPressure);
   }
 
   private toGrid(spectral: SpectralState, grid: GridState): void {
@@ -188,8 +248,11 @@ export class DynamicalCore {
       for (let k = 0; k < this.geometry.levels.count; k++) spectral.temperature[k] += warming;
       this.context.math.combine(spectral.vapour, waterFactor, spectral.vapour);
     }
-    this.measure((row) => {
-      for (const { contents } of this.timeLevels) contents.fixRow(row, massFactor, logMassFactor, waterFactor, warming);
+    this.context.memory.team.forEach(this.ringRows.length, (ring) => {
+      for (const row of this.ringRows[ring])
+        for (const { contents } of this.timeLevels)
+          contents.fixRow(row, massFactor, logMassFactor, waterFactor, warming);
     });
+    for (const { contents } of this.timeLevels) contents.fixTotals(massFactor, waterFactor, warming);
   }
 }

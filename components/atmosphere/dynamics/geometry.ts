@@ -1,9 +1,9 @@
 import type { AtmosphereContext } from "../../../src/coupler/model-context.js";
 import type { Field } from "../../../src/grids/grid.js";
 import type { LatLonGrid } from "../../../src/grids/lat-lon-grid.js";
-import type { GridState, Layout, SpectralState, Volumes } from "../../../src/kernels/dynamics/layout.js";
+import type { GridState, Layout, SpectralState, VolumeRows, Volumes } from "../../../src/kernels/dynamics/layout.js";
 import type { KernelMemory } from "../../../src/numerics/kernel-memory.js";
-import { SpectralTransform } from "../../../src/numerics/spectral-transform.js";
+import { SpectralTransform, type Waves } from "../../../src/numerics/spectral-transform.js";
 import type { SigmaLevels } from "./sigma-levels.js";
 
 /** The planet and its discretisation. */
@@ -18,6 +18,8 @@ export class Geometry implements Layout {
   readonly columns: number;
   readonly rowStride: number;
   readonly surfaceStride: number;
+  readonly scratchStride: number;
+  readonly surfaceScratchStride: number;
 
   constructor(
     { grid, memory, parameters }: AtmosphereContext,
@@ -37,11 +39,28 @@ export class Geometry implements Layout {
     this.columns = grid.columns;
     this.rowStride = this.volume.lanes * grid.columns;
     this.surfaceStride = this.surface.lanes * grid.columns;
+    this.scratchStride = this.volume.scratchStride;
+    this.surfaceScratchStride = this.surface.scratchStride;
   }
 
   newVolumes(): Volumes {
     const { volume } = this;
     return { u: volume.newGrid(), v: volume.newGrid(), temperature: volume.newGrid(), vapour: volume.newGrid() };
+  }
+
+  newVolumeRows(): VolumeRows {
+    const { volume } = this;
+    return { u: volume.newRows(), v: volume.newRows(), temperature: volume.newRows(), vapour: volume.newRows() };
+  }
+
+  newVolumeWaves(): Record<keyof Volumes, Waves> {
+    const { volume } = this;
+    return {
+      u: volume.newWaves("vector"),
+      v: volume.newWaves("vector"),
+      temperature: volume.newWaves(),
+      vapour: volume.newWaves(),
+    };
   }
 
   newGridState(): GridState {

@@ -12,12 +12,9 @@ const REFERENCE_TRUNCATION = 31;
  * does not end the run.
  */
 export class Hyperdiffusion {
-  readonly arrays: Record<"kept" | "keptDivergence" | "stratification" | "vapourStratification", Float64Array>;
+  readonly arrays: Record<"kept" | "keptDivergence" | "stratification", Float64Array>;
   private readonly rates: Float64Array;
-  private readonly constants: Record<
-    "divergenceFactor" | "courantLimit" | "courantStrength" | "vapourExponent",
-    number
-  >;
+  private readonly constants: Record<"divergenceFactor" | "courantLimit" | "courantStrength", number>;
 
   constructor(
     private readonly geometry: Geometry,
@@ -28,7 +25,6 @@ export class Hyperdiffusion {
         hyperdiffusion_timescale: "time",
         hyperdiffusion_power: "power",
         hyperdiffusion_divergence_factor: "divergenceFactor",
-        vapor_diffusion_exponent: "vapourExponent",
         courant_damping_limit: "courantLimit",
         courant_damping_strength: "courantStrength",
       },
@@ -44,12 +40,12 @@ export class Hyperdiffusion {
     );
     this.arrays = {
       ...memory.allocateEach(["kept", "keptDivergence"], this.rates.length * lanes),
-      ...memory.allocateEach(["stratification", "vapourStratification"], lanes),
+      stratification: memory.allocate(lanes),
     };
   }
 
   /** The means are by level. */
-  update(leap: number, peakSpeeds: Float64Array, meanTemperature: Float64Array, meanVapour: Float64Array): void {
+  update(leap: number, peakSpeeds: Float64Array, meanTemperature: Float64Array): void {
     const { divergenceFactor, courantLimit, courantStrength } = this.constants;
     const { kept, keptDivergence, stratification } = this.arrays;
     const { levels, volume, radius } = this.geometry;
@@ -60,7 +56,6 @@ export class Hyperdiffusion {
         kept[n * volume.lanes + k] = 1 / (divisor + leap * this.rates[n]);
         keptDivergence[n * volume.lanes + k] = 1 / (divisor + leap * divergenceFactor * this.rates[n]);
       }
-      this.arrays.vapourStratification[k] = this.constants.vapourExponent * meanVapour[k];
       const above = Math.max(k - 1, 0);
       const below = Math.min(k + 1, levels.count - 1);
       stratification[k] =

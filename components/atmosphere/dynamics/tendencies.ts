@@ -1,20 +1,34 @@
 import type { Field } from "../../../src/grids/grid.js";
 import type { Air } from "../../../src/kernels/air.js";
 import { type GridDynamics, gridTendencies } from "../../../src/kernels/dynamics/grid-tendencies.js";
-import type { GridState, SpectralState } from "../../../src/kernels/dynamics/layout.js";
+import type { GridState, SpectralState, Volumes } from "../../../src/kernels/dynamics/layout.js";
+import type { SpectralTransform, Waves } from "../../../src/numerics/spectral-transform.js";
 import type { Geometry } from "./geometry.js";
 
-const VOLUMES = [
-  "vorticity",
-  "divergence",
-  "bernoulli",
-  "heatFluxEast",
-  "heatFluxNorth",
-  "vapourFluxEast",
-  "vapourFluxNorth",
-] as const;
+/** The fields that pass through a transform, beside the forcing: whether each has levels, and its kind. */
+const INPUTS = {
+  vorticity: ["volume", "scalar"],
+  divergence: ["volume", "scalar"],
+  slopeEast: ["surface", "vector"],
+  slopeNorth: ["surface", "vector"],
+} as const;
+const OUTPUTS = {
+  bernoulli: ["volume", "scalar"],
+  heatFluxEast: ["volume", "vector"],
+  heatFluxNorth: ["volume", "vector"],
+  vapourFluxEast: ["volume", "vector"],
+  vapourFluxNorth: ["volume", "vector"],
+  logPressureRate: ["surface", "scalar"],
+} as const;
+type FieldName = keyof typeof INPUTS | keyof typeof OUTPUTS;
 
-/** The explicit tendencies: formed on the grid by `gridTendencies`, then transformed. */
+interface Passage {
+  readonly transform: SpectralTransform;
+  readonly waves: Waves;
+  readonly rows: Float64Array;
+}
+
+/** The explicit tendencies: formed on the grid by `gridTendencies`, then transformed. The methods are in order. */
 export class DynamicalTendencies {
   readonly onGrid: GridDynamics;
   readonly spectral: Record<"bernoulli" | "heatDivergence" | "vapourDivergence", Float64Array> & {
@@ -23,6 +37,9 @@ export class DynamicalTendencies {
   /** The fastest wind on each level. */
   readonly peakSpeeds: Float64Array;
   readonly computeRow: (row: number) => void;
+  private readonly waves: Record<FieldName | keyof Volumes, Waves>;
+  private readonly inputs: readonly Passage[];
+  private readonly outputs: readonly Passage[];
 
   constructor(
     private readonly geometry: Geometry,
@@ -32,7 +49,27 @@ export class DynamicalTendencies {
     referenceTemperature: number,
     private readonly isMoist: boolean,
   ) {
-    const { memory, volume, levels, grid, rowStride, surfaceStride } = geometry;
+    const { memory, volume, levels, grid } = geometry;
+    const fields = Object.entries({ ...INPUTS, ...OUTPUTS }).map(([name, [shape, kind]]) => {
+      const transform = geometry[shape];
+      return { name, transform, waves: transform.newWaves(kind), rows: transform.newRows() };
+    });
+    const forcing = geometry.newVolumeRows();
+    const forcingWaves = geometry.newVolumeWaves();
+    const forcingFields = (Object.keys(forcing) as (keyof Volumes)[]).map((name) => ({
+      name,
+      transform: volume,
+      waves: forcingWaves[name],
+      rows: forcing[name],
+    }));
+    this.inputs = fields.filter(({ name }) => name in INPUTS);
+    this.outputs = [...fields, ...forcingFields].filter(
+      ({ name }) => !(name in INPUTS) && (isMoist || !name.startsWith("vapour")),
+    );
+    this.waves = {
+      ...forcingWaves,
+      ...(Object.fromEntries(fields.map(({ name, waves }) => [name, waves])) as Record<FieldName, Waves>),
+    };
     this.onGrid = {
       air,
       layout: geometry,
@@ -40,10 +77,9 @@ export class DynamicalTendencies {
       state,
       surfaceGeopotential,
       coriolis: geometry.coriolis,
-      forcing: geometry.newVolumes(),
+      forcing,
       peaks: memory.allocate(grid.rows * levels.count),
-      ...memory.allocateEach(VOLUMES, grid.rows * rowStride),
-      ...memory.allocateEach(["slopeEast", "slopeNorth", "logPressureRate"], grid.rows * surfaceStride),
+      ...(Object.fromEntries(fields.map(({ name, rows }) => [name, rows])) as Record<FieldName, Float64Array>),
     };
     this.spectral = {
       tendency: geometry.newSpectralState(),
@@ -55,35 +91,46 @@ export class DynamicalTendencies {
     this.computeRow = memory.bind(gridTendencies, this.onGrid);
   }
 
-  /** Call before the rows are computed. */
-  prepare({ vorticity, divergence, logPressure }: SpectralState): void {
-    const { onGrid } = this;
+  /** Call whenever the current time level has changed by more than its global means. */
+  prepareWave(m: number, { vorticity, divergence, logPressure }: SpectralState): void {
+    const { waves } = this;
     const { volume, surface } = this.geometry;
-    volume.toGrid(vorticity, onGrid.vorticity);
-    volume.toGrid(divergence, onGrid.divergence);
-    surface.toGradient(logPressure, onGrid.slopeEast, onGrid.slopeNorth);
-    onGrid.peaks.fill(0);
+    volume.synthesiseWave(m, vorticity, waves.vorticity);
+    volume.synthesiseWave(m, divergence, waves.divergence);
+    surface.synthesiseGradient(m, logPressure, waves.slopeEast, waves.slopeNorth);
   }
 
-  /** Call after the rows are computed. */
-  transform(): void {
-    const { onGrid, spectral, peakSpeeds } = this;
-    const { volume, surface } = this.geometry;
-    const { forcing, peaks } = onGrid;
-    const { tendency } = spectral;
-    volume.toDivergence(forcing.u, forcing.v, tendency.divergence, tendency.vorticity);
-    volume.toSpectral(onGrid.bernoulli, spectral.bernoulli);
-    volume.toSpectral(forcing.temperature, tendency.temperature);
-    volume.toDivergence(onGrid.heatFluxEast, onGrid.heatFluxNorth, spectral.heatDivergence);
-    surface.toSpectral(onGrid.logPressureRate, tendency.logPressure);
-    if (this.isMoist) {
-      volume.toSpectral(forcing.vapour, tendency.vapour);
-      volume.toDivergence(onGrid.vapourFluxEast, onGrid.vapourFluxNorth, spectral.vapourDivergence);
-    }
+  /** Call before the ring's rows are computed. */
+  openRing(ring: number): void {
+    for (const { transform, waves, rows } of this.inputs) transform.synthesiseRing(ring, waves, rows);
+  }
+
+  closeRing(ring: number): void {
+    for (const { transform, waves, rows } of this.outputs) transform.analyseRing(ring, rows, waves);
+  }
+
+  collectPeaks(): void {
+    const { peakSpeeds } = this;
+    const { peaks } = this.onGrid;
     for (let k = 0; k < peakSpeeds.length; k++) {
       let squared = 0;
       for (let at = k; at < peaks.length; at += peakSpeeds.length) squared = Math.max(squared, peaks[at]);
       peakSpeeds[k] = Math.sqrt(squared);
     }
+    peaks.fill(0);
+  }
+
+  analyseWave(m: number): void {
+    const { waves, spectral } = this;
+    const { volume, surface } = this.geometry;
+    const { tendency } = spectral;
+    volume.analyseDivergence(m, waves.u, waves.v, tendency.divergence, tendency.vorticity);
+    volume.analyseWave(m, waves.bernoulli, spectral.bernoulli);
+    volume.analyseWave(m, waves.temperature, tendency.temperature);
+    volume.analyseDivergence(m, waves.heatFluxEast, waves.heatFluxNorth, spectral.heatDivergence);
+    surface.analyseWave(m, waves.logPressureRate, tendency.logPressure);
+    if (!this.isMoist) return;
+    volume.analyseWave(m, waves.vapour, tendency.vapour);
+    volume.analyseDivergence(m, waves.vapourFluxEast, waves.vapourFluxNorth, spectral.vapourDivergence);
   }
 }

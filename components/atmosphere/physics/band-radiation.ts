@@ -1,4 +1,5 @@
 import { solveBands } from "../../../src/kernels/physics/band-radiation.js";
+import { balanceRadiation } from "../../../src/kernels/physics/held-radiation.js";
 import type { RadiativeTransfer } from "./radiation.js";
 import { longwaveBands, ozoneProfile, shortwaveBands } from "./spectrum.js";
 
@@ -38,16 +39,21 @@ export function bandRadiation(hasClouds: boolean): RadiativeTransfer {
       liquidTemperature: thermodynamics.freezingPoint,
     };
     const longwave = longwaveBands(context);
+    const solve = memory.bind(solveBands, {
+      ...held,
+      ...constants,
+      clouds,
+      longwave,
+      shortwave: shortwaveBands(context),
+      ozone: ozoneProfile(context, layout),
+    });
+    const balance = memory.bind(balanceRadiation, held);
     return {
       setCo2: longwave.setCo2,
-      solveRow: memory.bind(solveBands, {
-        ...held,
-        ...constants,
-        clouds,
-        longwave,
-        shortwave: shortwaveBands(context),
-        ozone: ozoneProfile(context, layout),
-      }),
+      solveRow(row) {
+        solve(row);
+        if (memory.isSingle) balance(row);
+      },
     };
   };
 }

@@ -55,6 +55,7 @@ export function columnScheme(name: string, apply: ColumnScheme): SchemeFactory {
     };
     return {
       name,
+      isScript: true,
       prepare(time) {
         column.time = time;
       },

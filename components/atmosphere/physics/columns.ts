@@ -35,7 +35,9 @@ export interface PhysicsScheme {
   readonly name: string;
   /** Called once in each physics step, before any row, with the seconds since the start date and CO2 in ppm. */
   prepare?(time: number, co2: number): void;
+  /** It may only call bound kernels, so that it can run on any thread, unless `isScript` is set. */
   applyRow(row: number): void;
+  readonly isScript?: boolean;
   /** What it remembers from step to step, for checkpoints. */
   readonly cache?: NamedArrays;
   /** Only the built-in radiation has this. With gases come clouds and clear-sky fluxes. */
@@ -56,7 +58,8 @@ export function allocateColumns(
     layout,
     dt,
     ...memory.allocateEach(["temperature", "humidity", "u", "v", "height"], grid.rows * layout.rowStride),
-    ...memory.allocateEach(["surfacePressure", "convectiveRain", "convectiveTop"], grid.size),
+    ...memory.allocateEach(["surfacePressure", "borrowed", "convectiveRain", "convectiveTop"], grid.size),
+    saturation: memory.allocate(memory.threadCount * layout.rowStride),
     sinLatitude: memory.copyOf(grid.evaluate(Math.sin)),
     surface: {
       ...memory.allocateEach(

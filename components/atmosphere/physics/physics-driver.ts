@@ -29,7 +29,7 @@ export class PhysicsDriver implements Physics {
   private isDue = false;
 
   constructor(
-    context: AtmosphereContext,
+    private readonly context: AtmosphereContext,
     private readonly core: DynamicalCore,
     readonly columns: Columns,
     factories: readonly SchemeFactory[],
@@ -48,6 +48,10 @@ export class PhysicsDriver implements Physics {
       { ...link.state, u, v, temperature, vapour: humidity },
       core.surfaceGeopotential,
     );
+  }
+
+  get needsMainThread(): boolean {
+    return this.isDue && this.schemes.some(({ isScript }) => isScript);
   }
 
   /** Has the next step compute new changes. Any other step repeats the last. */
@@ -72,8 +76,9 @@ export class PhysicsDriver implements Physics {
     if (this.isDue) {
       const before = this.core.previous.contents;
       if (!Number.isFinite(this.contents.energy)) this.blame();
-      this.lastGain.energy = this.contents.energy - before.energy;
-      this.lastGain.water = this.contents.water - before.water;
+      const borrowed = this.context.math.mean(this.columns.borrowed);
+      this.lastGain.energy = this.contents.energy - before.energy - this.columns.air.vaporisationHeat * borrowed;
+      this.lastGain.water = this.contents.water - before.water - borrowed;
       this.isDue = false;
     }
     return this.lastGain;

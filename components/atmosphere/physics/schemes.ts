@@ -2,13 +2,15 @@
 import type { Field } from "../../../src/grids/grid.js";
 import { relaxToParcel } from "../../../src/kernels/physics/betts-miller.js";
 import { mixBoundaryLayer } from "../../../src/kernels/physics/boundary-layer.js";
+import { type Columns, updateSaturation } from "../../../src/kernels/physics/columns.js";
 import { condense } from "../../../src/kernels/physics/condensation.js";
 import { dampTop, dragOnTerrain } from "../../../src/kernels/physics/drag.js";
 import { solveGreyRadiation } from "../../../src/kernels/physics/grey-radiation.js";
 import { forceHeldSuarez } from "../../../src/kernels/physics/held-suarez.js";
 import { fillNegativeHumidity } from "../../../src/kernels/physics/negative-humidity.js";
 import { depositSurfaceFluxes } from "../../../src/kernels/physics/vertical-mixing.js";
-import type { SchemeFactory } from "./columns.js";
+import type { KernelMemory } from "../../../src/numerics/kernel-memory.js";
+import type { PhysicsScheme, SchemeFactory } from "./columns.js";
 import type { RadiativeTransfer } from "./radiation.js";
 
 export const humidityFilling: SchemeFactory = ({ memory }, columns) => ({
@@ -76,6 +78,22 @@ export const sponge: SchemeFactory = ({ memory, parameters }, columns) => {
   return { name: "sponge", applyRow: memory.bind(dampTop, { columns, loss, depth: loss.length }) };
 };
 
+function moistScheme(
+  name: string,
+  memory: KernelMemory,
+  columns: Columns,
+  kernel: (row: number) => void,
+): PhysicsScheme {
+  const saturate = memory.bind(updateSaturation, columns);
+  return {
+    name,
+    applyRow(row) {
+      saturate(row);
+      kernel(row);
+    },
+  };
+}
+
 export const bettsMillerConvection: SchemeFactory = ({ memory, parameters }, columns) => {
   const { time, share } = parameters.numbers(
     { betts_miller_timescale: "time", betts_miller_relative_humidity: "share" },
@@ -90,7 +108,7 @@ export const bettsMillerConvection: SchemeFactory = ({ memory, parameters }, col
     excess: 0,
     evaporation: 0,
   };
-  return { name: "convection", applyRow: memory.bind(relaxToParcel, { columns, ...constants }) };
+  return moistScheme("convection", memory, columns, memory.bind(relaxToParcel, { columns, ...constants }));
 };
 
 export function entrainingConvection(evaporates: boolean): SchemeFactory {
@@ -109,7 +127,12 @@ export function entrainingConvection(evaporates: boolean): SchemeFactory {
     const evaporation = evaporates
       ? parameters.numbers({ convective_rain_evaporation: "share" }, "convection").share
       : 0;
-    return { name: "convection", applyRow: memory.bind(relaxToParcel, { columns, evaporation, ...constants }) };
+    return moistScheme(
+      "convection",
+      memory,
+      columns,
+      memory.bind(relaxToParcel, { columns, evaporation, ...constants }),
+    );
   };
 }
 
@@ -117,7 +140,7 @@ export function largeScaleCondensation(evaporates: boolean): SchemeFactory {
   return ({ memory, parameters }, columns) => {
     const { threshold } = parameters.numbers({ condensation_relative_humidity: "threshold" }, "condensation");
     const evaporation = evaporates ? parameters.numbers({ rain_evaporation_rate: "rate" }, "condensation").rate : 0;
-    return { name: "condensation", applyRow: memory.bind(condense, { columns, threshold, evaporation }) };
+    return moistScheme("condensation", memory, columns, memory.bind(condense, { columns, threshold, evaporation }));
   };
 }
 

@@ -1,7 +1,7 @@
 // The spectral intervals of the band radiation, and the ozone that they see.
 import type { AtmosphereContext } from "../../../src/coupler/model-context.js";
 import type { Layout } from "../../../src/kernels/dynamics/layout.js";
-import type { Longwave } from "../../../src/kernels/physics/longwave.js";
+import { type Longwave, PLANCK_COPIES } from "../../../src/kernels/physics/longwave.js";
 import type { Shortwave } from "../../../src/kernels/physics/shortwave.js";
 
 /** h c / k, in cm K. */
@@ -55,7 +55,7 @@ export function longwaveBands({ memory, parameters }: AtmosphereContext): Longwa
     [lines(3), 2 * p.continuum, p.opaque, 0],
     [0, 0, 30 * p.opaque, 0],
   ];
-  const planck = memory.allocate(3 * absorption.length);
+  const planck = memory.allocate(3 * PLANCK_COPIES * absorption.length);
   let heldPpm = Number.NaN;
   return {
     ...p,
@@ -100,7 +100,11 @@ export function longwaveBands({ memory, parameters }: AtmosphereContext): Longwa
         const [cold, middle, warm] = [200, 250, 300].map((kelvin) =>
           parts.reduce((sum, [from, to]) => sum + planckShareAbove(from, kelvin) - planckShareAbove(to, kelvin), 0),
         );
-        planck.set([middle, (warm - cold) / 2, (warm + cold) / 2 - middle], 3 * band);
+        const terms = [middle, (warm - cold) / 2, (warm + cold) / 2 - middle];
+        planck.set(
+          terms.flatMap((term) => new Array(PLANCK_COPIES).fill(term)),
+          3 * PLANCK_COPIES * band,
+        );
       });
     },
   };

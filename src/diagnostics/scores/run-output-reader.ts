@@ -97,10 +97,10 @@ export class RunOutputReader {
         grid: horizontal.grid,
         pressures: [...(file.variables.get("plev")?.read() ?? [])],
         each: (visit, { level = 0, from = 0 } = {}) =>
-          using(openNetcdfWith(path, this.hdf5), (again) => {
+          using(file.reopen(), () => {
             for (const [index, record] of records.entries()) {
               if (record.start < from) continue;
-              const field = readField(again.variable(name), horizontal, [index, level]);
+              const field = readField(variable, horizontal, [index, level]);
               visit(convert ? field.map(convert) : field, record);
             }
           }),

@@ -47,9 +47,9 @@ function readBox(
 }
 
 export function openClassicFile(path: string, fileBytes: number, version: number): RawFile {
-  const descriptor = openSync(path, "r");
+  let descriptor = openSync(path, "r");
   try {
-    const source = bufferedSource(descriptor);
+    let source = bufferedSource(descriptor);
     const { attributes, variables } = parseClassicHeader(source, fileBytes, version);
     return {
       format: FORMATS[version],
@@ -59,6 +59,10 @@ export function openClassicFile(path: string, fileBytes: number, version: number
         read: (start, count) => readBox(source, variable, start, count),
       })),
       close: () => closeSync(descriptor),
+      reopen() {
+        descriptor = openSync(path, "r");
+        source = bufferedSource(descriptor);
+      },
     };
   } catch (error) {
     closeSync(descriptor);

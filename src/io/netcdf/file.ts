@@ -62,6 +62,17 @@ export class NetcdfFile {
   close(): void {
     this.raw.close();
   }
+
+  /** Opens a closed file again, for more of its values. */
+  reopen(): this {
+    requireFile(this.path);
+    try {
+      this.raw.reopen();
+    } catch (error) {
+      throw unreadable(this.path, error);
+    }
+    return this;
+  }
 }
 
 /** The classic format's version, or else "hdf5". */

@@ -1,5 +1,5 @@
 // NetCDF-4: the conventions by which the NetCDF library stores its files in HDF5.
-import type { Dataset, Group, Hdf5 } from "../hdf5.js";
+import { type Dataset, type Group, getDataset, type Hdf5 } from "../hdf5.js";
 import { advanceIndex, type NumericType, product, type RawAttributes, type RawFile, type RawVariable } from "./raw.js";
 
 const HIDDEN_ATTRIBUTE =
@@ -15,9 +15,18 @@ function typeOf({ metadata: { type, size, signed } }: Dataset): NumericType | "t
   return type === TYPE_CLASSES.integer ? (`${signed ? "" : "u"}int${8 * size}` as NumericType) : "text";
 }
 
+const listed = new WeakMap<Group | Dataset, Dataset["attrs"]>();
+
+/** The library reads every attribute's header each time that it is asked for `attrs`. */
+function listAttributes(entity: Group | Dataset): Dataset["attrs"] {
+  const attributes = listed.get(entity) ?? entity.attrs;
+  listed.set(entity, attributes);
+  return attributes;
+}
+
 function attributesOf(entity: Group | Dataset): RawAttributes {
   const attributes = new Map<string, string | number[]>();
-  for (const [name, attribute] of Object.entries(entity.attrs)) {
+  for (const [name, attribute] of Object.entries(listAttributes(entity))) {
     if (HIDDEN_ATTRIBUTE.test(name) || !Object.values(TYPE_CLASSES).includes(attribute.metadata.type)) continue;
     const items = [attribute.json_value ?? []].flat();
     attributes.set(name, attribute.metadata.type === TYPE_CLASSES.string ? items.join(" ") : items.map(Number));
@@ -36,11 +45,11 @@ function datasetsIn(group: Group, depth = 0): Dataset[] {
 
 const nameOf = (path: string): string => path.replace(/^\/+/, "");
 const numbersIn = (dataset: Dataset, attribute: string): number[] =>
-  [dataset.attrs[attribute]?.json_value ?? []].flat().map(Number);
+  [listAttributes(dataset)[attribute]?.json_value ?? []].flat().map(Number);
 
 function dimensionsOf(dataset: Dataset, scaleNames: ReadonlyMap<number, string>): string[] {
-  const isScale = "CLASS" in dataset.attrs;
-  const hasScales = "DIMENSION_LIST" in dataset.attrs;
+  const isScale = "CLASS" in listAttributes(dataset);
+  const hasScales = "DIMENSION_LIST" in listAttributes(dataset);
   return (dataset.shape ?? []).map((length, axis) => {
     if (isScale && axis === 0) return nameOf(dataset.path);
     const scale = hasScales
@@ -74,12 +83,12 @@ function readBox(dataset: Dataset, start: readonly number[], count: readonly num
 }
 
 export function openHdf5File(path: string, hdf5: Hdf5): RawFile {
-  const file = hdf5.open(path, "r");
+  let file = hdf5.open(path, "r");
   try {
     const datasets = datasetsIn(file);
     const scaleNames = new Map(
       datasets
-        .filter(({ attrs }) => "CLASS" in attrs)
+        .filter((dataset) => "CLASS" in listAttributes(dataset))
         .map((scale) => [numbersIn(scale, "_Netcdf4Dimid")[0] ?? -1, scale.path]),
     );
     const dimensions = datasets.map((dataset) => dimensionsOf(dataset, scaleNames));
@@ -89,7 +98,7 @@ export function openHdf5File(path: string, hdf5: Hdf5): RawFile {
         lengths.set(name, Math.max(lengths.get(name) ?? 0, shape?.[axis] ?? 0));
     });
     const variables = datasets.flatMap((dataset, index): RawVariable[] => {
-      if (String(dataset.attrs.NAME?.value).startsWith(BARE_DIMENSION)) return [];
+      if (String(listAttributes(dataset).NAME?.value).startsWith(BARE_DIMENSION)) return [];
       return [
         {
           name: nameOf(dataset.path).replace(NOT_A_COORDINATE, ""),
@@ -97,11 +106,19 @@ export function openHdf5File(path: string, hdf5: Hdf5): RawFile {
           dimensions: dimensions[index],
           shape: dimensions[index].map((name) => lengths.get(name) ?? 0),
           attributes: attributesOf(dataset),
-          read: (start, count) => readBox(dataset, start, count),
+          read: (start, count) => readBox(getDataset(file, dataset.path), start, count),
         },
       ];
     });
-    return { format: "NetCDF-4", attributes: attributesOf(file), variables, close: () => void file.close() };
+    return {
+      format: "NetCDF-4",
+      attributes: attributesOf(file),
+      variables,
+      close: () => void file.close(),
+      reopen() {
+        file = hdf5.open(path, "r");
+      },
+    };
   } catch (error) {
     file.close();
     throw error;

@@ -33,6 +33,8 @@ export interface RawFile {
   readonly attributes: RawAttributes;
   readonly variables: readonly RawVariable[];
   close(): void;
+  /** Opens a closed file again, without reading its header again. */
+  reopen(): void;
 }
 
 export const product = (lengths: readonly number[]): number => lengths.reduce((total, length) => total * length, 1);

@@ -4,3 +4,4 @@ export { fourierAnalysis, fourierSynthesis } from "./fourier";
 export { legendreAnalysis, legendreSynthesis } from "./legendre";
 export { matrixProduct } from "./matrix-product";
 export { spectralStencil } from "./spectral-stencil";
+export { threadNumber, workingSpace } from "./thread";

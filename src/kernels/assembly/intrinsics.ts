@@ -1,5 +1,5 @@
 // The SIMD forms of the functions in ../lanes.ts that are more than one instruction.
-import { add, addProduct, broadcast, firstLanes, mul, secondLanes, sub } from "./vector";
+import { add, addProduct, broadcast, firstHalves, mul, secondHalves, sub } from "./vector";
 
 // V8 rebuilds a literal vector from two integer registers at each use, so constants are loaded from memory instead.
 const EXP = memory.data<f64>([
@@ -77,8 +77,8 @@ export function lookup(table: usize, position: v128): v128 {
   const index = i32x4.trunc_sat_f64x2_s_zero(position);
   const first = v128.load(table + (i32x4.extract_lane(index, 0) << 3));
   const second = v128.load(table + (i32x4.extract_lane(index, 1) << 3));
-  const below = firstLanes(first, second);
-  return addProduct(below, sub(position, f64x2.convert_low_i32x4_s(index)), sub(secondLanes(first, second), below));
+  const below = firstHalves(first, second);
+  return addProduct(below, sub(position, f64x2.convert_low_i32x4_s(index)), sub(secondHalves(first, second), below));
 }
 
 // @inline

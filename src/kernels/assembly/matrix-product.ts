@@ -2,7 +2,7 @@ import { addProduct, broadcast, VECTOR_BYTES } from "./vector";
 
 /**
  * C[i][j] = sum over k of A[i][k] B[k][j]. Rows of B and C are `width` bytes of adjacent numbers (a multiple of
- * one vector); A has a stride for each index, so it can be read transposed. Blocks of four rows by two vectors keep
+ * two vectors); A has a stride for each index, so it can be read transposed. Blocks of four rows by two vectors keep
  * eight sums in registers.
  */
 export function matrixProduct(
@@ -17,25 +17,16 @@ export function matrixProduct(
   inner: i32,
   width: usize,
 ): void {
-  const blockWidth = width & ~(2 * VECTOR_BYTES - 1);
   let i = 0;
   for (; i + 4 <= rows; i += 4) {
-    for (let j: usize = 0; j < blockWidth; j += 2 * VECTOR_BYTES) {
+    for (let j: usize = 0; j < width; j += 2 * VECTOR_BYTES) {
       fourRows(c + i * cRow + j, cRow, a + i * aRow, aRow, aInner, b + j, bRow, inner);
     }
   }
   for (; i < rows; i++) {
-    for (let j: usize = 0; j < blockWidth; j += 2 * VECTOR_BYTES) {
+    for (let j: usize = 0; j < width; j += 2 * VECTOR_BYTES) {
       oneRow(c + i * cRow + j, a + i * aRow, aInner, b + j, bRow, inner);
     }
-  }
-  if (blockWidth === width) return;
-  for (i = 0; i < rows; i++) {
-    let sum = f64x2.splat(0);
-    for (let k = 0; k < inner; k++) {
-      sum = addProduct(sum, broadcast(a + i * aRow + k * aInner), v128.load(b + k * bRow + blockWidth));
-    }
-    v128.store(c + i * cRow + blockWidth, sum);
   }
 }
 

@@ -1,28 +1,28 @@
 import type { Air } from "../air.js";
-import { type Int, LANES, max, maximise, perLevel, type Real, type Reals, type Totals } from "../lanes.js";
-import type { GridState, Layout, Volumes } from "./layout.js";
+import { type Floats, type Int, LANES, max, maximise, perLevel, type Real, type Reals, type Totals } from "../lanes.js";
+import { type GridState, type Layout, scratchRow, type VolumeRows } from "./layout.js";
 
 export interface GridDynamics {
   readonly air: Air;
   readonly layout: Layout;
   readonly referenceTemperature: Real;
   readonly state: GridState;
-  readonly vorticity: Reals;
-  readonly divergence: Reals;
+  readonly vorticity: Floats;
+  readonly divergence: Floats;
   /** The gradient of ln ps. */
-  readonly slopeEast: Reals;
-  readonly slopeNorth: Reals;
+  readonly slopeEast: Floats;
+  readonly slopeNorth: Floats;
   readonly coriolis: Reals;
   readonly surfaceGeopotential: Reals;
 
   /** The terms that need no further derivative. The physics adds to them. */
-  readonly forcing: Volumes;
-  readonly logPressureRate: Reals;
-  readonly bernoulli: Reals;
-  readonly heatFluxEast: Reals;
-  readonly heatFluxNorth: Reals;
-  readonly vapourFluxEast: Reals;
-  readonly vapourFluxNorth: Reals;
+  readonly forcing: VolumeRows;
+  readonly logPressureRate: Floats;
+  readonly bernoulli: Floats;
+  readonly heatFluxEast: Floats;
+  readonly heatFluxNorth: Floats;
+  readonly vapourFluxEast: Floats;
+  readonly vapourFluxNorth: Floats;
   /** The largest squared wind speed, as [row][level]. */
   readonly peaks: Totals;
 }
@@ -42,12 +42,20 @@ function interfaceVapour(above: Real, below: Real): Real {
  *     dT/dt    = -div(V T') + T' D - W(T) + (R / cp) Tv omega / p
  *     dQ/dt    = -div(V Q) - d(sigma_dot Q)/dsigma
  *     dlnps/dt = -integral of (D + V . grad ln ps) dsigma
+ *
+ * @float32
  */
 export function gridTendencies(dynamics: GridDynamics, row: Int): void {
   const { air, layout, state, forcing, divergence } = dynamics;
+  const { gasConstant } = air;
   const { levels, columns } = layout;
-  const { u, v, temperature, vapour } = state;
   const perHeatCapacity = 1 / air.heatCapacity;
+  const shift = scratchRow(layout, row) * layout.scratchStride - row * layout.rowStride;
+  const surface = scratchRow(layout, row) * layout.surfaceScratchStride;
+  const u = perLevel();
+  const v = perLevel();
+  const temperature = perLevel();
+  const vapour = perLevel();
   const divergenceAbove = perLevel();
   const peak = perLevel();
   for (let k = 0; k < levels.count; k++) peak[k] = 0;
@@ -56,14 +64,18 @@ export function gridTendencies(dynamics: GridDynamics, row: Int): void {
   for (let i = 0; i < columns; i += LANES) {
     const cell = row * columns + i;
     const top = row * layout.rowStride + i;
-    const slopeEast = dynamics.slopeEast[row * layout.surfaceStride + i];
-    const slopeNorth = dynamics.slopeNorth[row * layout.surfaceStride + i];
+    const slopeEast = dynamics.slopeEast[surface + i];
+    const slopeNorth = dynamics.slopeNorth[surface + i];
     let columnDivergence: Real = 0;
     for (let k = 0, at = top; k < levels.count; k++, at += columns) {
-      columnDivergence += levels.thickness[k] * (divergence[at] + u[at] * slopeEast + v[at] * slopeNorth);
+      u[k] = state.u[at];
+      v[k] = state.v[at];
+      temperature[k] = state.temperature[at];
+      vapour[k] = state.vapour[at];
+      columnDivergence += levels.thickness[k] * (divergence[at + shift] + u[k] * slopeEast + v[k] * slopeNorth);
       divergenceAbove[k + 1] = columnDivergence;
     }
-    dynamics.logPressureRate[row * layout.surfaceStride + i] = -columnDivergence;
+    dynamics.logPressureRate[surface + i] = -columnDivergence;
 
     // Upward from the ground. Each "below" is sigma_dot times something on the layer's lower interface.
     const virtualPerVapour = air.virtualFactor / state.pressure[cell];
@@ -72,19 +84,19 @@ export function gridTendencies(dynamics: GridDynamics, row: Int): void {
     let vBelow: Real = 0;
     let heatBelow: Real = 0;
     let vapourBelow: Real = 0;
-    for (let k = levels.count - 1, at = top + k * columns; k >= 0; k--, at -= columns) {
-      const up = k > 0 ? at - columns : at;
-      const east = u[at];
-      const north = v[at];
-      const kelvin = temperature[at];
+    for (let k = levels.count - 1, at = top + shift + k * columns; k >= 0; k--, at -= columns) {
+      const up = k > 0 ? k - 1 : k;
+      const east = u[k];
+      const north = v[k];
+      const kelvin = temperature[k];
       const sinking = levels.half[k] * columnDivergence - divergenceAbove[k];
       const uAbove = sinking * (east - u[up]);
       const vAbove = sinking * (north - v[up]);
       const heatAbove = sinking * (kelvin - temperature[up]);
-      const vapourAbove = sinking * interfaceVapour(vapour[up], vapour[at]);
+      const vapourAbove = sinking * interfaceVapour(vapour[up], vapour[k]);
       const perThickness = levels.perThickness[k];
       const halfPerThickness = 0.5 * perThickness;
-      const gasEnergy = air.gasConstant * kelvin * (1 + virtualPerVapour * vapour[at]); // R Tv
+      const gasEnergy = gasConstant * kelvin * (1 + virtualPerVapour * vapour[k]); // R Tv
 
       const absoluteVorticity = dynamics.vorticity[at] + dynamics.coriolis[cell];
       forcing.u[at] = absoluteVorticity * north - halfPerThickness * (uAbove + uBelow) - gasEnergy * slopeEast;
@@ -106,8 +118,8 @@ export function gridTendencies(dynamics: GridDynamics, row: Int): void {
       dynamics.heatFluxNorth[at] = north * anomaly;
 
       forcing.vapour[at] = perThickness * (vapourAbove - vapourBelow);
-      dynamics.vapourFluxEast[at] = east * vapour[at];
-      dynamics.vapourFluxNorth[at] = north * vapour[at];
+      dynamics.vapourFluxEast[at] = east * vapour[k];
+      dynamics.vapourFluxNorth[at] = north * vapour[k];
       uBelow = uAbove;
       vBelow = vAbove;
       heatBelow = heatAbove;

@@ -1,4 +1,4 @@
-import type { Int, Reals, Table } from "../lanes.js";
+import { type Floats, type Int, type Reals, type Table, thread } from "../lanes.js";
 
 /** The arrays of SigmaLevels, which documents them. */
 export interface Levels {
@@ -21,6 +21,22 @@ export interface Layout {
   readonly columns: Int;
   readonly rowStride: Int;
   readonly surfaceStride: Int;
+  /** The same two strides in arrays of Floats, which hold only the two rows that each thread is working on. */
+  readonly scratchStride: Int;
+  readonly surfaceScratchStride: Int;
+}
+
+/** Where a row lies in an array of Floats. There are half as many rows as columns. */
+export function scratchRow(layout: Layout, row: Int): Int {
+  return 2 * thread() + (4 * row < layout.columns ? 0 : 1);
+}
+
+/** The fields of Volumes, on their way to or from a transform. */
+export interface VolumeRows {
+  readonly u: Floats;
+  readonly v: Floats;
+  readonly temperature: Floats;
+  readonly vapour: Floats;
 }
 
 /** `vapour` is specific humidity times surface pressure, in Pa. In flux form its transport conserves water. */

@@ -39,8 +39,6 @@ export interface SpectralStep {
   readonly keptDivergence: Reals;
   /** dT / d(ln p) of the global mean profile. */
   readonly stratification: Reals;
-  /** The same for vapour. */
-  readonly vapourStratification: Reals;
 }
 
 /** The lanes from `k` of a matrix times the levels that start at `vector[first]`. */
@@ -103,12 +101,10 @@ function stepPart(step: SpectralStep, part: Int, n: Int, leap: Real): void {
     const kept = step.kept[n * lanes + k];
     const divergence = 2 * (tendency.divergence[at] + current.divergence[at]) - previous.divergence[at];
     const heating = tendency.temperature[at] - product(step, step.adiabatic, k, step.divergenceByLevel, first);
-    // Temperature and vapour relax towards the imprint of the terrain, so they diffuse nearly along pressure surfaces.
+    // Temperature relaxes towards the imprint of the terrain, so it diffuses nearly along pressure surfaces.
     const temperature =
       kept * (previous.temperature[at] + leap * heating) + (1 - kept) * step.stratification[k] * logPressure;
-    const vapour =
-      kept * (previous.vapour[at] + leap * (tendency.vapour[at] - step.vapourDivergence[at])) +
-      (1 - kept) * step.vapourStratification[k] * logPressure;
+    const vapour = kept * (previous.vapour[at] + leap * (tendency.vapour[at] - step.vapourDivergence[at]));
     filterValue(
       filter,
       previous.vorticity,

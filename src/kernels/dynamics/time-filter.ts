@@ -1,5 +1,5 @@
-import { exp, type Int, LANES, type Real, type Reals } from "../lanes.js";
-import type { GridState, Layout } from "./layout.js";
+import { exp, type Floats, type Int, LANES, type Real, type Reals } from "../lanes.js";
+import { type GridState, type Layout, scratchRow, type VolumeRows } from "./layout.js";
 
 /**
  * The Robert-Asselin-Williams filter (Williams 2009), which damps leapfrog's computational mode. With
@@ -13,8 +13,9 @@ export interface TimeFilter {
 
 /** Filters, and moves the time levels along: `previous` becomes the filtered X, and `current` the filtered X+. */
 export function filterValue(filter: TimeFilter, previous: Reals, current: Reals, at: Int, next: Real): void {
-  const curvature = previous[at] - 2 * current[at] + next;
-  previous[at] = current[at] + filter.middleShare * curvature;
+  const middle = current[at];
+  const curvature = previous[at] - 2 * middle + next;
+  previous[at] = middle + filter.middleShare * curvature;
   current[at] = next + filter.nextShare * curvature;
 }
 
@@ -23,19 +24,23 @@ export interface GridLevels {
   readonly filter: TimeFilter;
   readonly previous: GridState;
   readonly current: GridState;
-  readonly next: GridState;
+  readonly next: VolumeRows;
+  readonly nextLogPressure: Floats;
 }
 
-export function filterGrid({ layout, filter, previous, current, next }: GridLevels, row: Int): void {
+/** @float32 */
+export function filterGrid({ layout, filter, previous, current, next, nextLogPressure }: GridLevels, row: Int): void {
   const start = row * layout.rowStride;
+  const shift = scratchRow(layout, row) * layout.scratchStride - start;
+  const surface = scratchRow(layout, row) * layout.surfaceScratchStride;
   for (let at = start; at < start + layout.levels.count * layout.columns; at += LANES) {
-    filterValue(filter, previous.u, current.u, at, next.u[at]);
-    filterValue(filter, previous.v, current.v, at, next.v[at]);
-    filterValue(filter, previous.temperature, current.temperature, at, next.temperature[at]);
-    filterValue(filter, previous.vapour, current.vapour, at, next.vapour[at]);
+    filterValue(filter, previous.u, current.u, at, next.u[at + shift]);
+    filterValue(filter, previous.v, current.v, at, next.v[at + shift]);
+    filterValue(filter, previous.temperature, current.temperature, at, next.temperature[at + shift]);
+    filterValue(filter, previous.vapour, current.vapour, at, next.vapour[at + shift]);
   }
   for (let i = 0, at = row * layout.surfaceStride; i < layout.columns; i += LANES, at += LANES) {
-    filterValue(filter, previous.logPressure, current.logPressure, at, next.logPressure[at]);
+    filterValue(filter, previous.logPressure, current.logPressure, at, nextLogPressure[surface + i]);
   }
 }
 

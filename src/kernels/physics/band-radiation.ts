@@ -16,6 +16,7 @@ export interface BandRadiation extends HeldRadiation {
   readonly iceEmissivity: Real;
 }
 
+/** @float32 */
 export function solveBands(scheme: BandRadiation, row: Int): void {
   const { layout, temperature } = scheme.columns;
   const depth = perLevel();

@@ -12,7 +12,7 @@ import {
   type Real,
   toReal,
 } from "../lanes.js";
-import type { Columns } from "./columns.js";
+import { type Columns, saturationShift } from "./columns.js";
 
 export interface BettsMiller {
   readonly columns: Columns;
@@ -31,8 +31,9 @@ export interface BettsMiller {
 }
 
 /**
- * Lifts air from the lowest level, mixing its moist static energy and water with its surroundings, and fills in its temperature and saturation
- * humidity. Returns the highest level of the first layer in which it is buoyant, or the lowest level if there is none.
+ * Lifts air from the lowest level, mixing its moist static energy and water with its surroundings. Fills in its
+ * temperature, and puts its saturation humidity in place of theirs. Returns the highest level of the first layer in
+ * which it is buoyant, or the lowest level if there is none.
  */
 function liftParcel(
   { columns: { air, layout, temperature, humidity, height }, entrainment, excess }: BettsMiller,
@@ -52,8 +53,6 @@ function liftParcel(
   const carried = perLevel();
 
   // Compare moist static energy with that of saturated surroundings; a dry parcel may be buoyant as well.
-  for (let k = 1; k <= lowest; k++)
-    parcelSaturation[k] = saturationHumidity(air, temperature[top + k * columns], levels.full[k] * surfacePressure);
   let cloudTop = toReal(lowest);
   let highest = lowest;
   let isRising: Mask = true;
@@ -106,6 +105,8 @@ export function relaxToParcel(scheme: BettsMiller, row: Int): void {
   for (let i = 0, cell = row * columns; i < columns; i += LANES, cell += LANES) {
     const top = row * layout.rowStride + i;
     const base = top + lowest * columns;
+    for (let k = 1; k <= lowest; k++)
+      parcelSaturation[k] = scheme.columns.saturation[top + k * columns + saturationShift(layout, row)];
     const cloudTop = liftParcel(scheme, top, surfacePressure[cell], parcelTemperature, parcelSaturation);
     scheme.columns.convectiveTop[cell] = cloudTop;
     scheme.columns.convectiveRain[cell] = 0;

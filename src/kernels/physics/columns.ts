@@ -1,6 +1,6 @@
-import type { Air } from "../air.js";
-import type { GridState, Layout, Volumes } from "../dynamics/layout.js";
-import { type Int, LANES, type Real, type Reals } from "../lanes.js";
+import { type Air, saturationHumidity } from "../air.js";
+import { type GridState, type Layout, scratchRow, type VolumeRows } from "../dynamics/layout.js";
+import { type Int, LANES, type Real, type Reals, thread } from "../lanes.js";
 
 /** What the coupler says of the surface. */
 export interface SurfaceBelow {
@@ -44,6 +44,8 @@ export interface Columns {
   readonly u: Reals;
   readonly v: Reals;
   readonly height: Reals;
+  /** The saturation humidity of the row that each thread is working on, once `updateSaturation` has been called. */
+  readonly saturation: Reals;
   /** Pa */
   readonly surfacePressure: Reals;
   readonly sinLatitude: Reals;
@@ -51,6 +53,8 @@ export interface Columns {
   readonly fluxes: ColumnFluxes;
   /** The mass of air that a surface flux reaches within `dt`, kg m-2. The boundary-layer scheme sets it. */
   readonly responseMass: Reals;
+  /** Vapour that a column was given to make up for the errors of transport, kg m-2. */
+  readonly borrowed: Reals;
   /** For the clouds, from convection: its rain in kg m-2 s-1, and the number of the highest level that it reaches. */
   readonly convectiveRain: Reals;
   readonly convectiveTop: Reals;
@@ -70,11 +74,27 @@ export function updateHeights({ air, layout, temperature, humidity, height }: Co
   }
 }
 
+/** What to add to an index in a volume, to find the same point in `saturation`. */
+export function saturationShift(layout: Layout, row: Int): Int {
+  return (thread() - row) * layout.rowStride;
+}
+
+/** @float32 */
+export function updateSaturation({ air, layout, temperature, surfacePressure, saturation }: Columns, row: Int): void {
+  const { levels, columns } = layout;
+  const shift = saturationShift(layout, row);
+  for (let k = 0; k < levels.count; k++) {
+    const sigma = levels.full[k];
+    for (let i = 0, at = row * layout.rowStride + k * columns; i < columns; i += LANES, at += LANES)
+      saturation[at + shift] = saturationHumidity(air, temperature[at], sigma * surfacePressure[row * columns + i]);
+  }
+}
+
 export interface PhysicsLink {
   readonly columns: Columns;
   /** The time level that the physics starts from. */
   readonly state: GridState;
-  readonly forcing: Volumes;
+  readonly forcing: VolumeRows;
 }
 
 export function loadColumns({ columns: target, state }: PhysicsLink, row: Int): void {
@@ -112,16 +132,18 @@ export function takeChanges({ columns: { layout, u, v, temperature, humidity }, 
   }
 }
 
+/** @float32 */
 export function addChanges(
   { columns: { layout, u, v, temperature, humidity }, forcing }: PhysicsLink,
   row: Int,
   perLeap: Real,
 ): void {
   const start = row * layout.rowStride;
+  const shift = scratchRow(layout, row) * layout.scratchStride - start;
   for (let at = start; at < start + layout.levels.count * layout.columns; at += LANES) {
-    forcing.u[at] += u[at] * perLeap;
-    forcing.v[at] += v[at] * perLeap;
-    forcing.temperature[at] += temperature[at] * perLeap;
-    forcing.vapour[at] += humidity[at] * perLeap;
+    forcing.u[at + shift] += u[at] * perLeap;
+    forcing.v[at + shift] += v[at] * perLeap;
+    forcing.temperature[at + shift] += temperature[at] * perLeap;
+    forcing.vapour[at + shift] += humidity[at] * perLeap;
   }
 }

@@ -1,6 +1,6 @@
-import { saturationHumidity, saturationSlope } from "../air.js";
-import { any, type Int, LANES, max, min, perLevel, type Real } from "../lanes.js";
-import type { Columns } from "./columns.js";
+import { saturationSlope } from "../air.js";
+import { any, type Int, LANES, max, min, type Real } from "../lanes.js";
+import { type Columns, saturationShift } from "./columns.js";
 
 export interface Condensation {
   readonly columns: Columns;
@@ -21,7 +21,7 @@ export interface Condensation {
  */
 export function condense(
   {
-    columns: { air, layout, dt, temperature, humidity, surfacePressure, fluxes },
+    columns: { air, layout, dt, temperature, humidity, saturation, surfacePressure, fluxes },
     threshold,
     evaporation,
   }: Condensation,
@@ -30,25 +30,21 @@ export function condense(
   const { levels, columns } = layout;
   const kelvinPerCondensed = air.vaporisationHeat / air.heatCapacity;
   const kelvinPerFrozen = air.fusionHeat / air.heatCapacity;
-  const limit = perLevel();
+  const shift = saturationShift(layout, row);
   for (let i = 0, cell = row * columns; i < columns; i += LANES, cell += LANES) {
     const top = row * layout.rowStride + i;
-    for (let k = 0; k < levels.count; k++) {
-      limit[k] =
-        threshold * saturationHumidity(air, temperature[top + k * columns], levels.full[k] * surfacePressure[cell]);
-    }
     // In units of the column's mass.
     let rain: Real = 0;
     let snow: Real = 0;
     for (let k = 0, at = top; k < levels.count; k++, at += columns) {
-      if (!any(humidity[at] > limit[k] || rain + snow > 0)) continue;
+      const limit = threshold * saturation[at + shift];
+      if (!any(humidity[at] > limit || rain + snow > 0)) continue;
       const freezes = temperature[at] < air.freezingPoint;
       const kelvinPerHumidity = kelvinPerCondensed + (freezes ? kelvinPerFrozen : 0);
-      const surplus =
-        (humidity[at] - limit[k]) / (1 + kelvinPerHumidity * saturationSlope(air, temperature[at], limit[k]));
+      const surplus = (humidity[at] - limit) / (1 + kelvinPerHumidity * saturationSlope(air, temperature[at], limit));
       const condensed = max(surplus, 0);
       const room = (levels.thickness[k] * max(-surplus, 0)) / (rain + snow + 1e-30);
-      const lost = min(min(evaporation * levels.thickness[k] * max(1 - humidity[at] / limit[k], 0), room), 1);
+      const lost = min(min(evaporation * levels.thickness[k] * max(1 - humidity[at] / limit, 0), room), 1);
       const melted = min(
         (1 - lost) * snow,
         (levels.thickness[k] * max(temperature[at] - air.freezingPoint, 0)) / kelvinPerFrozen,

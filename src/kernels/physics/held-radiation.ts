@@ -30,6 +30,16 @@ export interface HeldRadiation {
   readonly solution: RadiativeSolution;
 }
 
+/** For a solution made in float32: its rounding goes into the outgoing longwave, so that each column balances. */
+export function balanceRadiation({ columns: { layout }, solution }: HeldRadiation, row: Int): void {
+  const { levels, columns } = layout;
+  for (let i = 0, cell = row * columns; i < columns; i += LANES, cell += LANES) {
+    let outgoing = solution.surfaceEmission[cell] - solution.longwaveDown[cell] + solution.shortwaveAbsorbed[cell];
+    for (let k = 0; k < levels.count; k++) outgoing -= solution.absorbed[row * layout.rowStride + k * columns + i];
+    solution.outgoing[cell] = outgoing;
+  }
+}
+
 /**
  * Heats the air by the held solution. The surface changes between radiation calls: a change in reflected sunlight goes
  * to space, and a change in emission is shared between space and the lowest layer.

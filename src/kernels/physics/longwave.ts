@@ -1,11 +1,12 @@
-import { exp, type Int, max, type PerLevel, perLevel, type Real, type Table } from "../lanes.js";
+import { exp, type Int, max, type PerLevel, perLevel, type Real, type Reals, type Table } from "../lanes.js";
 import type { HeldRadiation } from "./held-radiation.js";
 
 /** The spectral intervals of `longwaveBands`, which describes them. */
 export interface Longwave {
   readonly count: Int;
-  /** For each: a, b, c, where it carries the share a + b x + c x^2 of sigma T^4, with x = (T - 250 K) / 50 K. */
-  readonly planck: Table;
+  /** For each: a, b, c, where it carries the share a + b x + c x^2 of sigma T^4, with x = (T - 250 K) / 50 K.
+   * They change with CO2, so they cannot be a Table: each is stored PLANCK_COPIES times, to fill any vector. */
+  readonly planck: Reals;
   /** For each, the optical depth per unit of: vapour times pressure, vapour times vapour pressure, (p / p0)^2, ozone. */
   readonly absorption: Table;
   readonly referencePressure: Real;
@@ -13,10 +14,11 @@ export interface Longwave {
   readonly continuumScale: Real;
 }
 
-function emission({ planck }: Longwave, band: Int, blackBody: Real, x: Real): Real {
-  return blackBody * (planck[3 * band] + x * (planck[3 * band + 1] + x * planck[3 * band + 2]));
+function emission(planck: PerLevel, blackBody: Real, x: Real): Real {
+  return blackBody * (planck[0] + x * (planck[1] + x * planck[2]));
 }
 
+export const PLANCK_COPIES = 4;
 const PLANCK_TEMPERATURE = 250;
 const PLANCK_SPAN = 50;
 const CONTINUUM_TEMPERATURE = 296;
@@ -58,9 +60,11 @@ export function solveLongwave(
   const groundWarmth = (surface.surface_temperature[cell] - PLANCK_TEMPERATURE) * (1 / PLANCK_SPAN);
 
   const passed = perLevel();
+  const edgeShare = perLevel();
   const upwardSource = perLevel();
   const absorbed = perLevel();
   const belowShare = perLevel();
+  const planck = perLevel();
   for (let k = 0; k <= lowest; k++) {
     absorbed[k] = 0;
     if (k < lowest) belowShare[k] = (levels.half[k + 1] - levels.full[k]) / (levels.full[k + 1] - levels.full[k]);
@@ -72,21 +76,27 @@ export function solveLongwave(
   let outgoing: Real = 0;
   let clearOutgoing: Real = 0;
   for (let band = 0; band < bands.count; band++) {
-    let down: Real = 0;
-    let clearDown: Real = 0;
-    let source = emission(bands, band, blackBody[0], warmth[0]);
-    let sourceAbove = source;
+    for (let term = 0; term < 3; term++) planck[term] = bands.planck[PLANCK_COPIES * (3 * band + term)];
+    const perLines = absorption[4 * band];
+    const perContinuum = absorption[4 * band + 1];
+    const perBroadened = absorption[4 * band + 2];
+    const perOzone = absorption[4 * band + 3];
+    // The layers' depths do not depend on each other, so the processor overlaps them.
     for (let k = 0; k <= lowest; k++) {
       const depth =
-        absorption[4 * band] * lines[k] +
-        absorption[4 * band + 1] * continuum[k] +
-        absorption[4 * band + 2] * broadened[k] +
-        absorption[4 * band + 3] * ozone[k];
-      const next = k < lowest ? emission(bands, band, blackBody[k + 1], warmth[k + 1]) : source;
-      const sourceBelow = k < lowest ? source + belowShare[k] * (next - source) : 2 * source - sourceAbove;
-      const towardsEdge = depth / (depth + 3.6);
-      const downwardSource = source + towardsEdge * (sourceBelow - source);
+        perLines * lines[k] + perContinuum * continuum[k] + perBroadened * broadened[k] + perOzone * ozone[k];
       passed[k] = exp(-depth);
+      edgeShare[k] = depth / (depth + 3.6);
+    }
+    let down: Real = 0;
+    let clearDown: Real = 0;
+    let source = emission(planck, blackBody[0], warmth[0]);
+    let sourceAbove = source;
+    for (let k = 0; k <= lowest; k++) {
+      const next = k < lowest ? emission(planck, blackBody[k + 1], warmth[k + 1]) : source;
+      const sourceBelow = k < lowest ? source + belowShare[k] * (next - source) : 2 * source - sourceAbove;
+      const towardsEdge = edgeShare[k];
+      const downwardSource = source + towardsEdge * (sourceBelow - source);
       upwardSource[k] = source + towardsEdge * (sourceAbove - source);
       const downBelow = downwardSource + (down - downwardSource) * passed[k] * cloudPassed[k];
       clearDown = downwardSource + (clearDown - downwardSource) * passed[k];
@@ -95,7 +105,7 @@ export function solveLongwave(
       sourceAbove = sourceBelow;
       source = next;
     }
-    const emitted = emission(bands, band, groundBody, groundWarmth);
+    const emitted = emission(planck, groundBody, groundWarmth);
     let up = emitted + (1 - emissivity) * down;
     let clearUp = emitted + (1 - emissivity) * clearDown;
     let direct = up;

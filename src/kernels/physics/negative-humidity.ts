@@ -3,9 +3,10 @@ import type { Columns } from "./columns.js";
 
 /**
  * Spectral transport leaves small negative humidities beside sharp gradients. Each is filled from the layer beneath,
- * which keeps the column's water. A debt that reaches the lowest layer stays there until evaporation repays it.
+ * which keeps the column's water. A debt that reaches the lowest layer, as over Antarctica, is `borrowed` from the whole
+ * atmosphere: the water fixer takes it back, and reports it.
  */
-export function fillNegativeHumidity({ layout, humidity }: Columns, row: Int): void {
+export function fillNegativeHumidity({ air, layout, humidity, surfacePressure, borrowed }: Columns, row: Int): void {
   const { levels, columns } = layout;
   for (let k = 0; k < levels.count - 1; k++) {
     const massRatio = levels.thickness[k] * levels.perThickness[k + 1];
@@ -14,5 +15,11 @@ export function fillNegativeHumidity({ layout, humidity }: Columns, row: Int): v
       humidity[at] -= debt;
       humidity[at + columns] += massRatio * debt;
     }
+  }
+  const lowest = levels.count - 1;
+  for (let i = 0, at = row * layout.rowStride + lowest * columns; i < columns; i += LANES, at += LANES) {
+    const debt = min(humidity[at], 0);
+    humidity[at] -= debt;
+    borrowed[row * columns + i] = (-debt * levels.thickness[lowest] * surfacePressure[row * columns + i]) / air.gravity;
   }
 }

@@ -93,7 +93,9 @@ function gustSpeed({ air, above, tile, leastGust, gustFactor, mixedLayerDepth }:
  * - A thin surface responds. The fluxes are evaluated at the temperature that a backward Euler step, linearised about
  *   the present one, gives to a layer of `surface_heat_capacity`.
  *
- * Both sides receive the corrected flux, so neither correction disturbs the budget.
+ * Both sides receive the corrected flux, so neither correction disturbs the budget, and nor does rounding.
+ *
+ * @float32
  */
 export function turbulentFluxes(fluxes: TileFluxes, first: Int, end: Int): void {
   const { air, similarity, above, surface, tile, vonKarman, dt, airLag } = fluxes;
