@@ -5,6 +5,8 @@ import { join } from "node:path";
 import type { RunSummary } from "../experiments/output/summary.js";
 import { packageFile } from "../src/io/package-files.js";
 
+export const CLI = packageFile("dist", "cli", "main.js");
+
 export const machine = (): string => `${cpus()[0].model}, ${cpus().length} cores, Node ${process.version}`;
 
 export function median(values: readonly number[]): number {
@@ -32,7 +34,7 @@ export function inScratchFolder<T>(action: (folder: string) => T): T {
 }
 
 export function terrella(...words: string[]): string {
-  return execFileSync(process.execPath, [packageFile("dist", "cli", "main.js"), ...words], {
+  return execFileSync(process.execPath, [CLI, ...words], {
     encoding: "utf8",
     stdio: "pipe",
   });

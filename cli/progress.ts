@@ -19,6 +19,8 @@ export function showProgress(sim: CoupledSimulation): void {
   const [firstTime, end] = [sim.t, sim.tspan[1]];
   const startedAt = performance.now();
   let shownAt = startedAt;
+  /** The first step shows that the run has begun, but is too slow to judge its speed by. */
+  const isFirst = (t: number): boolean => t === firstTime + sim.dtCpl;
   const show = (): void => {
     shownAt = performance.now();
     const wall = (shownAt - startedAt) / 1000;
@@ -26,10 +28,15 @@ export function showProgress(sim: CoupledSimulation): void {
     const share = sim.t / end;
     const bar = isTTY ? `[${"#".repeat(Math.floor(share * BAR_WIDTH)).padEnd(BAR_WIDTH, ".")}] ` : "";
     const speed = `${yearsPerDay(simulated, wall).toFixed(0)} years/day`;
-    const line = `${bar}${(100 * share).toFixed(0).padStart(3)}%  ${formatDate(sim.date, false)}  ${speed}  ${clock((wall * (end - sim.t)) / simulated)} left`;
+    const outlook =
+      isFirst(sim.t) && sim.t < end ? "" : `  ${speed}  ${clock((wall * (end - sim.t)) / simulated)} left`;
+    const line = `${bar}${(100 * share).toFixed(0).padStart(3)}%  ${formatDate(sim.date, false)}${outlook}`;
     process.stderr.write(isTTY ? CLEAR_LINE + line : `${line}\n`);
   };
   const interval = isTTY ? BAR_INTERVAL_MS : LINE_INTERVAL_MS;
-  sim.addCallback("progress", { schedule: (t) => t === end || performance.now() - shownAt > interval, run: show });
+  sim.addCallback("progress", {
+    schedule: (t) => isFirst(t) || t === end || performance.now() - shownAt > interval,
+    run: show,
+  });
   if (isTTY) sim.onFinish(() => process.stderr.write(CLEAR_LINE));
 }

@@ -15,7 +15,11 @@ function parseSeries(path: string): { years: number[]; values: number[] } {
     const cells = (/[;\t]/.test(content) ? content.replaceAll(",", ".") : content)
       .split(/[\s,;]+/)
       .filter((cell) => cell !== "");
-    if (cells.length === 0 || (years.length === 0 && !NUMBER.test(cells[0]))) continue;
+    if (
+      cells.length === 0 ||
+      (years.length === 0 && !NUMBER.test(cells[0]) && !(cells.length === 2 && NUMBER.test(cells[1])))
+    )
+      continue;
     const [year, ppm] = cells.map((cell) => Number(cell.replaceAll('"', "")));
     const refuse = (problem: string): never => {
       throw new InputError(`${path}, line ${index + 1}: ${problem}`);

@@ -128,13 +128,19 @@ export class ConservationCheck {
   private addCrossings(t: number, dt: number): void {
     const { tiles, seaInputs, fields } = this.exchange;
     const { math } = this.exchange.context;
-    if (this.quantity === "energy") this.totals[CROSSED] -= dt * math.mean(fields.radiative_energy_flux_toa);
+    const isAirPrescribed = this.sims.atmos[this.quantity]() === undefined;
+    if (this.quantity === "energy" && !isAirPrescribed)
+      this.totals[CROSSED] -= dt * math.mean(fields.radiative_energy_flux_toa);
     for (const { role, model, fluxes, fraction } of tiles) {
       const slot = CROSSED + ROLES.indexOf(role);
       const isPrescribed = model[this.quantity]() === undefined;
-      if (isPrescribed)
-        for (const [name, gain] of this.gains)
-          this.totals[slot] -= dt * gain * model.context.math.mean(fluxes[name], fraction);
+      if (isPrescribed || isAirPrescribed) {
+        for (const [name, gain] of this.gains) {
+          const gained = dt * gain * model.context.math.mean(fluxes[name], fraction);
+          if (isPrescribed) this.totals[slot] -= gained;
+          if (isAirPrescribed) this.totals[CROSSED] += gained;
+        }
+      }
 
       if (this.quantity !== "water" || model.time !== t) continue;
       const span = Math.max(dt, model.dt ?? dt);

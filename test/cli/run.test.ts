@@ -33,7 +33,9 @@ describe("a run of the amip preset", () => {
   });
 
   test("writes the default variables as daily means, stamped at midday", async () => {
-    const names = "evspsbl hfls hfss hus pr prw ps psl rlds rlut rsds rsdt rsut ta tas ts ua uas va vas zg".split(" ");
+    const names = "clt evspsbl hfls hfss hus pr prw ps psl rlds rlut rsds rsdt rsut ta tas ts ua uas va vas zg".split(
+      " ",
+    );
     expect(readdirSync(join(out, "atmos")).sort()).toEqual(names.map((name) => `${name}_1d_average.nc`).sort());
     const rain = join(out, "atmos", "pr_1d_average.nc");
     expect([...(await readVariable(rain, "time")).values]).toEqual([43200, 129600]);
@@ -51,7 +53,7 @@ describe("a run of the amip preset", () => {
   });
 });
 
-test.each(["slabplanet", "slabplanet_aqua", "slabplanet_terra", "held_suarez", "baroclinic_wave"])(
+test.each(["slabplanet", "slabplanet_ice", "slabplanet_aqua", "slabplanet_terra", "held_suarez", "baroclinic_wave"])(
   "the preset %s runs",
   (preset) => {
     const result = terrella(["run", preset, "--out", path(), "--json", ...SHORT]);

@@ -111,17 +111,17 @@ const seaIce = (concentration, parameters = {}) =>
 test("ice beneath a surface at a fixed temperature thickens by Stefan's law", () => {
   const ice = seaIce(1, {
     sea_ice_maximum_concentration: 1,
-    sea_ice_snow_insulation: 0,
-    prescribed_sea_ice_thickness: 0.5,
+    sea_ice_snow_insulation: 0.1,
+    prescribed_sea_ice_thickness: 0.4,
   });
   const hours = 24 * 100;
   for (let hour = 0; hour < hours; hour++) {
     const restoring = (2e5 * (ice.getField("surface_temperature")[0] - 251.35)) / 3600;
-    force(ice, { radiative_energy_flux_sfc: ice.getField("ground_heat_flux")[0] * -1 + restoring }, 3600);
+    force(ice, { radiative_energy_flux_sfc: restoring - ice.getField("ground_heat_flux")[0] }, 3600);
   }
-  // h^2 = h0^2 + 2 k dT t / (rho L)
+  // h^2 = h0^2 + 2 k dT t / (rho L), where h counts the insulation of the snow
   const exact = Math.sqrt(0.25 + (2 * 2.21 * 20 * 3600 * hours) / (916.7 * FUSION));
-  expect(ice.state().mass[0] / 916.7 / exact).toBeCloseTo(1, 2);
+  expect((ice.state().mass[0] / 916.7 + 0.1) / exact).toBeCloseTo(1, 2);
 });
 
 test("a sea that loses heat freezes over, and thaws again in the sun, with closed budgets", () => {
@@ -134,7 +134,7 @@ test("a sea that loses heat freezes over, and thaws again in the sun, with close
   });
   const ocean = new SlabOcean(context, { seaFraction: uniform(1), temperature: uniform(272) });
   const ice = new ThermodynamicIce(context, { seaFraction: uniform(1), concentration: uniform(0) });
-  const sim = couple(context, { atmos, ocean, ice }, { dtCpl: 10800, tEnd: 10800e4 });
+  const sim = couple(context, { atmos, ocean, ice }, { dtCpl: 10800, tEnd: 10800e4, checkConservation: true });
   const stored = () => ocean.energy() + ice.energy() + sim.grid.mean(sim.exchange.seaInputs.energy);
   const before = stored();
   let gained = 0;

@@ -81,7 +81,7 @@ describe("every key changes something", async () => {
     co2_file: [file("co2.csv", "year,ppm\n1978,500\n1979,600\n"), { rad: "allsky" }],
     diurnal_cycle: [true],
     convection: ["none"],
-    boundary_layer: ["none"],
+    boundary_layer: ["none", { levels: 16 }],
     rain_evaporation: [true, { parameters: { initial_relative_humidity: 0.97 } }],
     orographic_drag: [true],
     rayleigh_sponge: [true],

@@ -117,6 +117,7 @@ test("gaps take the nearest sea's value, and the user's land and terrain are use
     ),
     land_fraction_file: file("land.nc", mapFile({ sftlf: (y) => (y > 0 ? 40 : 10) }, { units: "%" })),
     land_fraction_threshold: 0.3,
+    FLOAT_TYPE: "Float64",
     orography_file: file("relief.nc", mapFile({ z: (y) => (y > 0 ? 9806.65 : -4e4) }, { units: "m**2 s**-2" })),
   });
   const sea = sim.modelSims.ocean.getField("surface_temperature");

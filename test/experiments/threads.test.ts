@@ -27,7 +27,10 @@ test.each([{ mode_name: "slabplanet_ice" }, { FLOAT_TYPE: "Float64", land_grid: 
 );
 
 test("so does a scheme of the user's own", async () => {
-  const schemes = { swirl: ({ u, v }) => ([u[0], v[0]] = [u[0] * 0.8 + v[0] * 0.6, v[0] * 0.8 - u[0] * 0.6]) };
+  const schemes = {
+    swirl: ({ u, v }) =>
+      ([u[0], v[0]] = [u[0] * Math.cos(0.01) + v[0] * Math.sin(0.01), v[0] * Math.cos(0.01) - u[0] * Math.sin(0.01)]),
+  };
   const hashes = [{ schemes }, { schemes, threads: 3 }, {}].map(async (options) =>
     stateHash(await finalState({}, options)),
   );

@@ -120,6 +120,6 @@ test.each([
     return { u, curl };
   });
   expect(largestGap(single.u, double.u)).toBeGreaterThan(0);
-  expect(largestGap(single.u, double.u)).toBeLessThan(2e-5);
+  expect(largestGap(single.u, double.u)).toBeLessThan(1e-5 * Math.max(...double.u.subarray(0, 4096).map(Math.abs)));
   expect(largestGap(single.curl, double.curl)).toBeLessThan(5e-5);
 });

@@ -1,7 +1,10 @@
 import type { ParamDict } from "../../../src/parameters/param-dict.js";
 import type { Geometry } from "./geometry.js";
 
-/** The truncation at which the damping time is stated. At others it scales with the grid length. */
+/**
+ * The truncation at which the damping time is stated. On finer grids it shrinks with the grid length. On coarser ones it
+ * shrinks too: their last waves are stronger, and would leave more negative vapour.
+ */
 const REFERENCE_TRUNCATION = 31;
 
 /**
@@ -32,7 +35,7 @@ export class Hyperdiffusion {
     );
     const { memory } = geometry;
     const { truncation, lanes } = geometry.volume;
-    const fastest = truncation / (REFERENCE_TRUNCATION * time);
+    const fastest = Math.max(truncation / REFERENCE_TRUNCATION, REFERENCE_TRUNCATION / truncation) / time;
     this.constants = constants;
     this.rates = Float64Array.from(
       { length: truncation + 1 },
