@@ -6,7 +6,7 @@ import type { DiagnosticVariable } from "../../src/diagnostics/variable.js";
 import { InputError } from "../../src/errors.js";
 import type { Field } from "../../src/grids/grid.js";
 import { atmosphereDiagnostics } from "./diagnostics.js";
-import { DynamicalCore } from "./dynamics/dynamical-core.js";
+import { DynamicalCore, type TimeLevel } from "./dynamics/dynamical-core.js";
 import { Geometry } from "./dynamics/geometry.js";
 import { truncateSurface } from "./dynamics/orography.js";
 import type { SigmaLevels } from "./dynamics/sigma-levels.js";
@@ -147,13 +147,14 @@ export class SpectralAtmosphere extends Component {
   }
 
   override state(): NamedArrays {
-    return { ...prefixed("previous", this.core.previous.spectral), ...prefixed("current", this.core.current.spectral) };
+    const arrays = ({ spectral, contents }: TimeLevel): object => ({ ...spectral, totals: contents.totals });
+    return { ...prefixed("previous", arrays(this.core.previous)), ...prefixed("current", arrays(this.core.current)) };
   }
 
   override cache(): NamedArrays {
     return Object.assign(
       { response_mass: this.physics.columns.responseMass, given_co2: this.givenCo2 },
-      { previous_totals: this.core.previous.contents.totals, current_totals: this.core.current.contents.totals },
+
       prefixed("previous_grid", this.core.previous.grid),
       prefixed("current_grid", this.core.current.grid),
       ...this.physics.schemes.map(({ name, cache }) => prefixed(name, cache ?? {})),
@@ -161,8 +162,7 @@ export class SpectralAtmosphere extends Component {
   }
 
   override restored(withCache: boolean): void {
-    if (withCache) this.core.resume();
-    else this.core.rebuildGrids();
+    this.core.resume(withCache);
     this.exportAirState();
   }
 

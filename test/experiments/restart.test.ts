@@ -26,6 +26,7 @@ const BASE = {
   t_end: "4days",
   checkpoint_dt: "1days",
   diagnostics: DIAGNOSTICS,
+  report: false,
 };
 
 async function runFor(config, count, options = {}) {
@@ -52,6 +53,7 @@ const newest = (folder) => join(folder, "checkpoints", checkpointsIn(folder).at(
 
 describe.each([
   ["slabplanet", BASE],
+  ["slabplanet_ice", { ...BASE, mode_name: "slabplanet_ice", dt_seaice: "3hours", diurnal_cycle: true }],
   ["amip", { ...BASE, mode_name: "amip", dt_seaice: "3hours", land_grid: "cs8", ocean_grid: "r36x18" }],
 ])("%s", (_name, config) => {
   test("cut between radiation calls, within means and across 29 February, moved, and resumed in a new process, is the unbroken run", async () => {
@@ -108,6 +110,17 @@ test("without the cache a checkpoint is smaller, and the restart is close and sa
 });
 
 describe("a branch", () => {
+  test.each([
+    { FLOAT_TYPE: "Float64" },
+    { parameters: { isobaric_specific_heat_dry_air: 1004.501 } },
+    { parameters: { isobaric_specific_heat_dry_air: 1010 } },
+  ])("with %j closes its budgets", async (changes) => {
+    const branch = await runFor({ ...BASE, restart_dir: whole, restart_t: "3days", ...changes }, undefined, {
+      warn: () => {},
+    });
+    expect(Math.abs(readJson(branch, "summary.json").conservation.energy.residual)).toBeLessThan(1e-6);
+  });
+
   test("with the same settings reaches the same state, and its output starts where it does", async () => {
     const branch = await runFor({ ...BASE, restart_dir: cut });
     expect(readJson(branch, "summary.json").state_hash).toBe(readJson(whole, "summary.json").state_hash);

@@ -133,17 +133,24 @@ export class DynamicalCore {
       volume.toSpectral(next.vapour, spectral.vapour);
       surface.toSpectral(next.logPressure, spectral.logPressure);
     }
-    this.rebuildGrids();
+    this.resume(false);
   }
 
-  rebuildGrids(): void {
-    for (const { spectral, grid } of this.timeLevels) this.toGrid(spectral, grid);
-    this.measure(this.updatePressures);
-    this.resume();
-  }
-
-  /** Call when both time levels have been set, in spectral form and on the grid, with their totals. */
-  resume(): void {
+  /**
+   * Call when the spectral state and the totals have been set, and perhaps the grids. Totals that are off by more than
+   * rounding belong to other constants, and are replaced.
+   */
+  resume(hasGrids: boolean): void {
+    const saved = this.timeLevels.map(({ contents }) => contents.totals.slice());
+    const means = (): number[] => [this.total("mass"), this.total("energy"), this.total("water")];
+    const [mass, energy, water] = means();
+    if (!hasGrids) for (const { spectral, grid } of this.timeLevels) this.toGrid(spectral, grid);
+    this.measure(hasGrids ? () => {} : this.updatePressures);
+    const agreesTo = (share: number): boolean =>
+      [mass, energy, water].every((value, index) => Math.abs(means()[index] - value) <= share * value);
+    if (hasGrids && agreesTo(1e-13))
+      for (const [index, { contents }] of this.timeLevels.entries()) contents.totals.set(saved[index]);
+    else if (agreesTo(1e-5)) this.restore(mass, energy, water);
     for (let m = 0; m <= this.geometry.volume.truncation; m++) this.tendencies.prepareWave(m, this.current.spectral);
   }
 
