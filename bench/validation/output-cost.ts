@@ -24,7 +24,7 @@ async function outputCost(): Promise<void> {
     "checkpoint_dt=100years",
     "save_cache=false",
   ];
-  const shares = Array.from({ length: 5 }, () => {
+  const shares = Array.from({ length: 3 }, () => {
     const [withOutput, without] = [[], bare].map(
       (settings) => timeRun("amip", ["t_end=181days", "report=false", ...settings], ["--threads", "1"]).seconds,
     );
