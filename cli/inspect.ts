@@ -90,7 +90,7 @@ function describeVariable(file: NetcdfFile, variable: Variable, json: boolean): 
   return printable(alignColumns(rows));
 }
 
-export function addInspectCommand(program: Command): void {
+export function addCommand(program: Command): void {
   program
     .command("inspect")
     .description("Show what a NetCDF file holds, as Terrella reads it.")

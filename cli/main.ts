@@ -2,31 +2,21 @@
 import { Command, CommanderError } from "commander";
 import { InputError, RunError } from "../src/errors.js";
 import { packageVersion } from "../src/io/package-files.js";
-import { addInspectCommand } from "./inspect.js";
-import { addParamsCommand } from "./params.js";
-import { addQFluxCommand } from "./qflux.js";
-import { addRegridCommand } from "./regrid.js";
-import { addReportCommand } from "./report.js";
-import { addResumeCommand } from "./resume.js";
-import { addRunCommand } from "./run.js";
-import { addScoreCommand } from "./score.js";
 import { printable } from "./terminal.js";
+
+/** Each is a file beside this one. */
+const COMMANDS = ["run", "resume", "report", "score", "qflux", "params", "inspect", "regrid"];
 
 const program = new Command("terrella")
   .description("A coupled Earth-system model.")
   .version(packageVersion())
   .exitOverride();
-for (const addCommand of [
-  addRunCommand,
-  addResumeCommand,
-  addReportCommand,
-  addScoreCommand,
-  addQFluxCommand,
-  addParamsCommand,
-  addInspectCommand,
-  addRegridCommand,
-])
+// Loading every command's code would take longer than some commands do.
+const named = COMMANDS.filter((name) => name === process.argv[2]);
+for (const name of named.length > 0 ? named : COMMANDS) {
+  const { addCommand }: { addCommand(program: Command): void } = await import(`./${name}.js`);
   addCommand(program);
+}
 
 // A reader that stops early, as `head` does, is not a failure.
 for (const stream of [process.stdout, process.stderr]) {

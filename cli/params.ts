@@ -59,7 +59,7 @@ function params({ toml = [], tag, json, allowDuplicates }: ParamsFlags): void {
   );
 }
 
-export function addParamsCommand(program: Command): void {
+export function addCommand(program: Command): void {
   program
     .command("params")
     .description("List the parameters.")

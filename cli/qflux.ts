@@ -3,7 +3,7 @@ import { diagnoseQFlux } from "../experiments/analysis/diagnose-qflux.js";
 import { number, parseWith, table } from "../src/io/config-values.js";
 import { SPINUP_HELP } from "./score-options.js";
 
-export function addQFluxCommand(program: Command): void {
+export function addCommand(program: Command): void {
   program
     .command("qflux")
     .description("Diagnose from an amip run the heat that currents must bring to a slab ocean.")

@@ -46,7 +46,7 @@ async function regrid(input: string, output: string, flags: RegridFlags): Promis
   if (flags.saveWeights) await saveWeights(flags.saveWeights, regridder, flags.layout);
 }
 
-export function addRegridCommand(program: Command): void {
+export function addCommand(program: Command): void {
   program
     .command("regrid")
     .description("Write one variable of a NetCDF file on another grid.")

@@ -5,7 +5,7 @@ import { collect, setOptions } from "./set-option.js";
 import { warn } from "./terminal.js";
 import { threadsOption } from "./threads-option.js";
 
-export function addResumeCommand(program: Command): void {
+export function addCommand(program: Command): void {
   program
     .command("resume")
     .description("Carry on a run from its newest checkpoint.")

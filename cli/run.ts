@@ -40,7 +40,7 @@ async function run(target: string, flags: RunFlags): Promise<void> {
   );
 }
 
-export function addRunCommand(program: Command): void {
+export function addCommand(program: Command): void {
   program
     .command("run")
     .description("Run an experiment.")

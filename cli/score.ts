@@ -4,7 +4,7 @@ import { SCORE_HEADINGS, scoreCells } from "../src/diagnostics/scores/score.js";
 import { type ScoreFlags, scoreOptions, withScoreOptions } from "./score-options.js";
 import { alignColumns, printable } from "./terminal.js";
 
-export function addScoreCommand(program: Command): void {
+export function addCommand(program: Command): void {
   withScoreOptions(program.command("score").description("Measure a run's errors against observations, by season."))
     .option("--json", "print JSON")
     .action(async (folder: string, flags: ScoreFlags & { json?: boolean }) => {
