@@ -10,18 +10,18 @@ const PARAMETERS = {
   sea_ice_surface_heat_capacity: "heatCapacity",
   sea_water_freezing_temperature: "baseTemperature",
   sea_ice_albedo: "coldAlbedo",
-  melting_sea_ice_albedo: "meltingAlbedo",
   sea_ice_melting_range: "meltingRange",
 } as const;
 
 /** What prescribed and thermodynamic ice share: a surface layer, insulated from the sea by the ice and its snow. */
 export abstract class SeaIce extends SurfaceModel {
-  protected readonly ice: Record<(typeof PARAMETERS)[keyof typeof PARAMETERS], number>;
+  protected readonly ice: Record<(typeof PARAMETERS)[keyof typeof PARAMETERS] | "meltingAlbedo", number>;
 
   constructor(
     context: ModelContext,
     protected readonly seaFraction: Field,
     options: ComponentOptions,
+    meltingAlbedoName = "melting_sea_ice_albedo",
   ) {
     const ice = context.parameters.numbers(PARAMETERS, "sea ice");
     const properties = context.parameters.numbers(
@@ -39,7 +39,8 @@ export abstract class SeaIce extends SurfaceModel {
       ground_heat_flux: 0,
     };
     super(context, { ...options, provides: { ...properties, ...derived, area_fraction: 0, ...options.provides } });
-    this.ice = ice;
+    const { meltingAlbedo } = context.parameters.numbers({ [meltingAlbedoName]: "meltingAlbedo" }, "sea ice");
+    this.ice = { ...ice, meltingAlbedo };
   }
 
   /** W m-2 K-1 */

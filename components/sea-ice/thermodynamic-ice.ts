@@ -10,6 +10,8 @@ export interface ThermodynamicIceOptions {
   readonly seaFraction: Field;
   /** The share of the sea that ice covers at the start. */
   readonly concentration: Field;
+  /** Heat that deep water brings to the underside of the ice, in W per m2 of ice. It enters from outside the system. */
+  readonly deepHeat?: Field;
   readonly dt?: number;
 }
 
@@ -40,17 +42,24 @@ export class ThermodynamicIce extends SeaIce {
   private readonly mass: Field;
   /** The surface layer's heat relative to 0 C, J m-2. */
   private readonly heat: Field;
+  private readonly deepHeat: Field;
   private span = 1;
 
-  constructor(context: ModelContext, { seaFraction, concentration, dt }: ThermodynamicIceOptions) {
-    super(context, seaFraction, {
-      name: "ThermodynamicIce",
-      dt,
-      provides: { sea_heat_flux: 0, sea_water_flux: 0 },
-      takes: ["sea_heat_excess"],
-    });
+  constructor(context: ModelContext, { seaFraction, concentration, deepHeat, dt }: ThermodynamicIceOptions) {
+    super(
+      context,
+      seaFraction,
+      {
+        name: "ThermodynamicIce",
+        dt,
+        provides: { sea_heat_flux: 0, sea_water_flux: 0 },
+        takes: ["sea_heat_excess"],
+      },
+      "growing_sea_ice_melting_albedo",
+    );
     const { memory } = context;
     this.constants = context.parameters.numbers(PARAMETERS, "sea ice");
+    this.deepHeat = memory.copyOf(deepHeat ?? context.grid.newField());
     this.cover = memory.copyOf(
       concentration.map((share, cell) => Math.min(share, this.constants.mostCover) * seaFraction[cell]),
     );
@@ -87,6 +96,7 @@ export class ThermodynamicIce extends SeaIce {
     const seaExcess = this.getField("sea_heat_excess");
     const heatToSea = this.getField("sea_heat_flux");
     const waterToSea = this.getField("sea_water_flux");
+    this.ledger.energyInput += dt * this.globalMean(this.deepHeat, cover);
     for (let cell = 0; cell < cover.length; cell++) {
       const excess = seaExcess[cell] + span * heatToSea[cell];
       if (seaFraction[cell] === 0 || (exposed[cell] === 0 && cover[cell] === 0 && excess >= 0)) continue;
@@ -100,7 +110,8 @@ export class ThermodynamicIce extends SeaIce {
       surfaceHeat -= conducted;
       const fromSea =
         excess < 0 ? excess : excess * (1 - Math.exp((-dt * cover[cell]) / (seaFraction[cell] * mixingTime)));
-      const melted = (Math.max(0, surfaceHeat) + conducted + fromSea) / fusionHeat;
+      const melted =
+        (Math.max(0, surfaceHeat) + conducted + fromSea + dt * cover[cell] * this.deepHeat[cell]) / fusionHeat;
       const before = mass[cell];
       heat[cell] = Math.min(0, surfaceHeat);
       mass[cell] += exposure * (snow[cell] - sublimation[cell]) - melted;

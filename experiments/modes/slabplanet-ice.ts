@@ -1,7 +1,15 @@
 import { SlabOcean } from "../../components/ocean/slab-ocean.js";
 import { ThermodynamicIce } from "../../components/sea-ice/thermodynamic-ice.js";
+import type { ModelContext } from "../../src/coupler/model-context.js";
+import type { Field } from "../../src/grids/grid.js";
 import type { Mode } from "./mode.js";
 import { atStart, continents, moistAtmosphere, oceanHeatTransport } from "./parts.js";
+
+/** Warm deep water keeps the Southern Ocean's ice thin (Parkinson and Washington 1979). An AMIP run's fluxes miss it. */
+function southernUpwelling({ grid, parameters }: ModelContext): Field {
+  const { heat } = parameters.numbers({ southern_ocean_heat_under_ice: "heat" }, "sea ice");
+  return grid.newField().map((_, cell) => (grid.latitudeOf(cell) < 0 ? heat : 0));
+}
 
 /** The Earth's continents in a slab ocean that freezes and thaws. Sea and ice start as observed for the date. */
 export const slabplanetIce: Mode = (context) => {
@@ -21,6 +29,7 @@ export const slabplanetIce: Mode = (context) => {
       new ThermodynamicIce(own, {
         seaFraction: own.seaFraction,
         concentration: atStart(own, earth.iceConcentration(own.grid, own.seaFraction, true)),
+        deepHeat: context.settings.qflux ? southernUpwelling(own) : undefined,
         dt: own.dt,
       }),
   };
