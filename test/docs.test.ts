@@ -50,7 +50,11 @@ test.each(pages.filter((page) => textOf(page).includes("<!-- end -->")))(
       /<!-- ([\w ]+) -->\n[\s\S]*?<!-- end -->/g,
       (_, name) => `<!-- ${name} -->\n${TABLES[name]}\n<!-- end -->`,
     );
-    await expect(filled).toMatchFileSnapshot(packageFile(page));
+    // The formatter pads the tables.
+    const unpadded = (text) => text.replace(/ +/g, " ").replace(/-{3,}/g, "---");
+    await expect(unpadded(filled) === unpadded(textOf(page)) ? textOf(page) : filled).toMatchFileSnapshot(
+      packageFile(page),
+    );
   },
 );
 
