@@ -28,7 +28,7 @@ test.each([5000, 9000, 13000, 17000, 20000])(
       const out = join(disk, "run");
       const result = terrella(run(out));
       expect(result.status).toBe(1);
-      expect(result.stderr.replace(/.* left\n/g, "")).toMatch(
+      expect(result.stderr.replace(/^ *\d+%.*\n/gm, "")).toMatch(
         /^Error: Could not write \S+: the disk is full\. Free some space[^\n]*\n$/,
       );
       expect(readJson(out, "summary.json").status).toBe("failed");
