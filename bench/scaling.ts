@@ -18,8 +18,8 @@ const PARTS = {
   physics:
     /\/(relaxToParcel|condense|updateSaturation|mixBoundaryLayer|dragOnTerrain|dampTop|fillNegativeHumidity|loadColumns|weighHumidity|takeChanges|addChanges)$/,
 };
-/** The longest cycle of work: the default diagnostics sample the levels this often. */
-const CYCLE_SECONDS = 12 * 3600;
+/** Radiation is solved this often. */
+const CYCLE_SECONDS = 6 * 3600;
 
 interface Measurement {
   readonly yearsPerDay: number;

@@ -2,30 +2,28 @@ import { existsSync } from "node:fs";
 import { dirname } from "node:path";
 import { type Command, Option } from "commander";
 import { InputError } from "../src/errors.js";
-import { REGRID_METHODS } from "../src/grids/regridder.js";
-import { choice, number, parseWith, table } from "../src/io/config-values.js";
+import { REGRID_METHODS, type RegridMethod } from "../src/grids/regridder.js";
 import { regridFile } from "../src/io/netcdf/regrid-file.js";
 import { saveWeights } from "../src/io/netcdf/weights-file.js";
 
 interface RegridFlags {
   readonly var: string;
   readonly grid: string;
-  readonly method?: string;
-  readonly threshold?: string;
+  readonly method?: RegridMethod;
+  readonly threshold?: number;
   readonly weights?: string;
   readonly saveWeights?: string;
   readonly layout: "esmf" | "scrip";
   readonly force?: boolean;
 }
 
-const checked = table({ method: choice(REGRID_METHODS).optional(), threshold: number(-1e30, 1e30).optional() });
+function parseThreshold(text: string): number {
+  if (text.trim() !== "" && Number.isFinite(Number(text))) return Number(text);
+  throw new InputError(`--threshold: "${text}" is not valid. Give a number, such as 0.5.`);
+}
 
 async function regrid(input: string, output: string, flags: RegridFlags): Promise<void> {
-  const { method, threshold } = parseWith(
-    checked,
-    { method: flags.method, threshold: flags.threshold },
-    () => "terrella regrid",
-  );
+  const { method, threshold } = flags;
   for (const path of [output, flags.saveWeights ?? output]) {
     if (!existsSync(dirname(path))) throw new InputError(`${path}: its folder does not exist. Make it first.`);
   }
@@ -54,8 +52,8 @@ export function addCommand(program: Command): void {
     .argument("<out.nc>")
     .requiredOption("--var <NAME>", "the variable")
     .requiredOption("--grid <GRID>", "T31, n80, r180x90, cs16, cs6np4, or a NetCDF file that is on the grid")
-    .option("--method <METHOD>", `${REGRID_METHODS.join(", ")} (default: conservative)`)
-    .option("--threshold <VALUE>", "write a mask: 1 where the result reaches this value")
+    .addOption(new Option("--method <METHOD>", "by default, conservative").choices(REGRID_METHODS))
+    .option("--threshold <VALUE>", "write a mask: 1 where the result reaches this value", parseThreshold)
     .option("--weights <FILE>", "use these weights, in ESMF's or SCRIP's layout")
     .option("--save-weights <FILE>", "also write the weights")
     .addOption(

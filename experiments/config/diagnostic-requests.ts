@@ -24,7 +24,7 @@ function defaultRequests(
       ? { unit: "months", count: 1 }
       : seconds(Math.max(steps.dt_cpl, Math.min(length, SECONDS_PER_DAY)));
   const common = { period, reduction: "average", vertical: "pressure" } as const;
-  const sampling = (period.unit === "months" && !hasDailyCycle ? 12 : 6) * 3600;
+  const sampling = (period.unit === "months" && !hasDailyCycle ? 24 : 6) * 3600;
   const canThin = length >= SECONDS_PER_DAY && sampling % steps.dt_cpl === 0;
   return [
     { ...common, short_name: SURFACE_VARIABLES.filter((name) => catalogue.has(name)) },

@@ -13,10 +13,12 @@ import type { KernelMemory } from "../../../src/numerics/kernel-memory.js";
 import type { PhysicsScheme, SchemeFactory } from "./columns.js";
 import type { RadiativeTransfer } from "./radiation.js";
 
-export const humidityFilling: SchemeFactory = ({ memory }, columns) => ({
-  name: "humidity filling",
-  applyRow: memory.bind(fillNegativeHumidity, columns),
-});
+export function humidityFilling(share = 1): SchemeFactory {
+  return ({ memory }, columns) => ({
+    name: "humidity filling",
+    applyRow: memory.bind(fillNegativeHumidity, { columns, share }),
+  });
+}
 
 export const greyRadiation: RadiativeTransfer = ({ memory, parameters }, held) => {
   const constants = parameters.numbers(
