@@ -17,6 +17,13 @@ interface RegridFlags {
   readonly force?: boolean;
 }
 
+// These two are checked by hand, because loading the schema library would add a tenth to the command's time.
+function parseMethod(text: string): RegridMethod {
+  const method = REGRID_METHODS.find((name) => name === text.trim().toLowerCase());
+  if (method) return method;
+  throw new InputError(`--method: "${text}" is not valid. Give one of ${REGRID_METHODS.join(", ")}.`);
+}
+
 function parseThreshold(text: string): number {
   if (text.trim() !== "" && Number.isFinite(Number(text))) return Number(text);
   throw new InputError(`--threshold: "${text}" is not valid. Give a number, such as 0.5.`);
@@ -52,7 +59,7 @@ export function addCommand(program: Command): void {
     .argument("<out.nc>")
     .requiredOption("--var <NAME>", "the variable")
     .requiredOption("--grid <GRID>", "T31, n80, r180x90, cs16, cs6np4, or a NetCDF file that is on the grid")
-    .addOption(new Option("--method <METHOD>", "by default, conservative").choices(REGRID_METHODS))
+    .option("--method <METHOD>", `${REGRID_METHODS.join(", ")} (default: conservative)`, parseMethod)
     .option("--threshold <VALUE>", "write a mask: 1 where the result reaches this value", parseThreshold)
     .option("--weights <FILE>", "use these weights, in ESMF's or SCRIP's layout")
     .option("--save-weights <FILE>", "also write the weights")
