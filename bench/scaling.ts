@@ -82,7 +82,7 @@ if (process.argv.length > 2) {
 } else {
   const row = (cells: string[]): void => console.log(`| ${cells.join(" | ")} |`);
   console.log(machine());
-  row(["Grid", "1 thread", "2 threads", "MB", ...Object.keys(PARTS), "the rest", "GFlop/s", "of peak"]);
+  row(["Grid", "1 thread", "2 threads", "MB", ...Object.keys(PARTS), "the rest", "GFlop/s", "SIMD peak"]);
   for (const truncation of [21, 31, 42, 63, 85]) {
     for (const levels of [8, 20]) {
       const [one, two]: Measurement[] = [1, 2].map((threads) =>
