@@ -1,5 +1,6 @@
+import { Session } from "node:inspector/promises";
 import { createSimulation } from "../../experiments/index.js";
-import { median, removeFolder, scratchFolder, timeRun } from "../support.js";
+import { removeFolder, scratchFolder } from "../support.js";
 import { describeBudgets } from "./sampling.js";
 
 /** The process's peak memory after each of ten years, with the default output and checkpoints. */
@@ -17,22 +18,24 @@ async function memoryGrowth(): Promise<void> {
   removeFolder(folder);
 }
 
+/** From a profile of one run: on a shared machine, two runs differ by more than the output costs. */
 async function outputCost(): Promise<void> {
-  const bare = [
-    "output_default_diagnostics=false",
-    "use_coupler_diagnostics=false",
-    "checkpoint_dt=100years",
-    "save_cache=false",
-  ];
-  const shares = Array.from({ length: 3 }, () => {
-    const [withOutput, without] = [[], bare].map(
-      (settings) => timeRun("amip", ["t_end=181days", "report=false", ...settings], ["--threads", "1"]).seconds,
-    );
-    return 100 * (1 - without / withOutput);
-  });
-  console.log(
-    `  default diagnostics and checkpoints take ${median(shares).toFixed(1)}% of the run (${shares.map((share) => share.toFixed(1)).join(", ")})`,
-  );
+  const folder = scratchFolder();
+  const session = new Session();
+  session.connect();
+  await session.post("Profiler.enable");
+  await session.post("Profiler.start");
+  await (await createSimulation({ t_end: "181days", coupler_output_dir: folder, report: false })).run();
+  const { nodes } = (await session.post("Profiler.stop")).profile;
+  const byId = new Map(nodes.map((node) => [node.id, node]));
+  const hitsUnder = (id: number, isCounted: boolean): number => {
+    const { callFrame, hitCount = 0, children = [] } = byId.get(id) as (typeof nodes)[0];
+    const counts = isCounted || /\/(diagnostics|output)\//.test(callFrame.url);
+    return children.reduce((sum, child) => sum + hitsUnder(child, counts), counts ? hitCount : 0);
+  };
+  const share = hitsUnder(nodes[0].id, false) / hitsUnder(nodes[0].id, true);
+  console.log(`  default diagnostics and checkpoints take ${(100 * share).toFixed(1)}% of the run`);
+  removeFolder(folder);
 }
 
 export const OUTPUT_CASES = { memory: memoryGrowth, output_cost: outputCost };
