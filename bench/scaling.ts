@@ -13,7 +13,7 @@ import { machine, removeFolder, scratchFolder, timed } from "./support.js";
 /** The kernels of each part of the step, by name. The rest is the coupler, the surfaces and the diagnostics. */
 const PARTS = {
   transforms: /\/(fft|fourier|legendre|matrix-product|spectral-stencil)\//,
-  dynamics: /\/(gridTendencies|stepWavenumber|filterGrid|updatePressures|measureRow|fixRow)$/,
+  dynamics: /\/(gridTendencies|stepWavenumber|storeRow|updatePressure|measureRow|fixRow)$/,
   radiation: /\/(solveBands|balanceRadiation|applyRadiation)$/,
   physics:
     /\/(relaxToParcel|condense|updateSaturation|mixBoundaryLayer|dragOnTerrain|dampTop|fillNegativeHumidity|loadColumns|weighHumidity|takeChanges|addChanges)$/,

@@ -6,10 +6,11 @@ import type { DiagnosticVariable } from "../../src/diagnostics/variable.js";
 import { InputError } from "../../src/errors.js";
 import type { Field } from "../../src/grids/grid.js";
 import { atmosphereDiagnostics } from "./diagnostics.js";
-import { DynamicalCore, type TimeLevel } from "./dynamics/dynamical-core.js";
+import { DynamicalCore } from "./dynamics/dynamical-core.js";
 import { Geometry } from "./dynamics/geometry.js";
 import { truncateSurface } from "./dynamics/orography.js";
 import type { SigmaLevels } from "./dynamics/sigma-levels.js";
+import type { TimeLevel } from "./dynamics/time-level.js";
 import type { InitialState } from "./initial-state.js";
 import { allocateColumns, COLUMN_FLUXES, type SchemeFactory, SURFACE_INPUTS } from "./physics/columns.js";
 import { PhysicsDriver } from "./physics/physics-driver.js";
@@ -19,8 +20,8 @@ export interface AtmosphereOptions {
   readonly levels: SigmaLevels;
   /** Seconds. */
   readonly dt: number;
-  /** Whether the physics is computed in every step or every second one. It must divide the steps in a coupling step. */
-  readonly stepsPerPhysics: 1 | 2;
+  /** The steps between calls of the physics. It must divide the steps in a coupling step. */
+  readonly stepsPerPhysics: 1 | 2 | 4;
   readonly schemes: readonly SchemeFactory[];
   readonly initialState: InitialState;
   /** Surface height in m; flat by default. */
@@ -83,7 +84,8 @@ export class SpectralAtmosphere extends Component {
       isMoist,
     );
     const surface = Object.fromEntries(this.takes.map((name) => [name, this.getField(name)]));
-    this.physics = new PhysicsDriver(context, this.core, allocateColumns(context, geometry, 2 * dt, surface), schemes);
+    const columns = allocateColumns(context, geometry, Math.max(2 * dt, this.physicsStep), surface);
+    this.physics = new PhysicsDriver(context, this.core, columns, schemes, (2 * dt) / columns.dt);
     this.variables = atmosphereDiagnostics(context, this.core, this.physics);
 
     this.core.initialise((state) => {
@@ -142,8 +144,9 @@ export class SpectralAtmosphere extends Component {
   protected override advance(dt: number): void {
     const { core, physics } = this;
     if (this.time % this.physicsStep === 0) physics.prepare(this.time, this.co2());
-    core.step(this.time === 0 ? dt : 2 * dt, physics, this.ledger);
+    core.step(this.time === 0 ? dt : 2 * dt, physics);
     if (core.tendencies.peakSpeeds.some((speed) => speed > IMPOSSIBLE_WIND)) this.reportInstability();
+    if ((this.time + dt) % this.physicsStep === 0) core.settle(this.ledger);
   }
 
   override state(): NamedArrays {
@@ -217,6 +220,7 @@ export class SpectralAtmosphere extends Component {
   }
 
   private reportInstability(): never {
+    this.core.updateGrids();
     const { geometry, previous } = this.core;
     const speeds = previous.grid.u.map((u, at) => Math.hypot(u, previous.grid.v[at]));
     const at = speeds.reduce((fastest, speed, index) => (speed > speeds[fastest] ? index : fastest), 0);

@@ -17,7 +17,7 @@ export interface Timing {
 export type StepKey = "dt_cpl" | "dt_atmos" | "dt_land" | "dt_ocean" | "dt_seaice" | "dt_rad";
 
 const LONGEST_COUPLING_STEP = 6 * 3600;
-const DEFAULT_RADIATION_STEP = 6 * 3600;
+const DEFAULT_RADIATION_STEP = 12 * 3600;
 /** Land and ice surfaces answer within hours, so their fluxes cannot be predicted much further than this. */
 const LONGEST_STEPS = {
   dt_land: 6 * 3600,
@@ -34,7 +34,10 @@ function largestDivisor(of: number, atMost: number): number {
   return divisor;
 }
 
-/** Two stable steps, or else the longest step below that which fits the steps that were given for other components. */
+/**
+ * Four stable steps, or two with a daily cycle; or else the longest step below that which fits the steps that were given
+ * for other components.
+ */
 function defaultCouplingStep({ settings }: Config, stable: number): number {
   const given = [settings.dt_land, settings.dt_ocean, settings.dt_seaice].flatMap((step) => step?.count ?? []);
   const radiation = settings.dt_rad?.count ?? SECONDS_PER_DAY;
@@ -42,8 +45,9 @@ function defaultCouplingStep({ settings }: Config, stable: number): number {
     SECONDS_PER_DAY % step === 0 &&
     radiation % largestDivisor(step, stable) === 0 &&
     given.every((other) => other % step === 0 || step % other === 0);
-  for (let step = 2 * stable; step >= stable / 2; step--) if (fits(step)) return step;
-  return 2 * stable;
+  const longest = (settings.diurnal_cycle ? 2 : 4) * stable;
+  for (let step = longest; step >= stable / 2; step--) if (fits(step)) return step;
+  return longest;
 }
 
 /** Refuses a period whose ends would fall between coupling steps. */

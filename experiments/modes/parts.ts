@@ -18,7 +18,7 @@ export function atmosphere(
 ): SpectralAtmosphere {
   const { truncation, levels } = context.settings;
   const { dt_atmos: dt, dt_cpl } = context.steps;
-  const stepsPerPhysics = dt_cpl % (2 * dt) === 0 ? 2 : 1;
+  const stepsPerPhysics = ([4, 2] as const).find((steps) => dt_cpl % (steps * dt) === 0) ?? 1;
   return new SpectralAtmosphere(context, {
     ...options,
     truncation,

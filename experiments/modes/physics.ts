@@ -20,9 +20,6 @@ export function withUserSchemes(builtIn: Record<string, SchemeFactory | false>, 
   return Object.values({ ...builtIn, ...Object.fromEntries(users) }).filter((factory) => factory !== false);
 }
 
-/** With no sea, vapour is patchy and its ripples are deep. Filled slowly, more of them cancel, and the fixer stays small. */
-const BORROWED_WITHOUT_SEAS = 0.1;
-
 /** Radiation comes last, so that its clouds see the humidity and the rain that this step has left. */
 export function moistPhysics(
   { settings, steps, userSchemes }: ModeContext,
@@ -32,7 +29,7 @@ export function moistPhysics(
   const transfer = rad === "gray" ? schemes.greyRadiation : bandRadiation(rad === "allsky");
   return withUserSchemes(
     {
-      humidity_filling: schemes.humidityFilling(settings.mode_name === "slabplanet_terra" ? BORROWED_WITHOUT_SEAS : 1),
+      humidity_filling: schemes.humidityFilling,
       boundary_layer: settings.boundary_layer === "none" ? schemes.surfaceFluxesOnly : schemes.boundaryLayerMixing,
       orographic_drag: settings.orographic_drag === true && schemes.orographicDrag(terrainRoughness),
       sponge: settings.rayleigh_sponge === true && schemes.sponge,

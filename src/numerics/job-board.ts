@@ -5,39 +5,51 @@ const MOST_CALLS = 64;
 /** A kernel's number, then its arguments. */
 const CALL_LENGTH = 7;
 
-/** Places in `signals`. Each has a cache line to itself. */
+/** Places in `signals`. Those that change often have a cache line each. */
 export const Signal = {
   /** The first job that nobody has taken, plus 65536 times the end of those jobs. */
   open: 0,
   unfinished: 16,
-  round: 32,
-  failed: 48,
-  stopped: 49,
+  /** How many threads sleep until `open` changes, and until `unfinished` does. */
+  openSleepers: 32,
+  unfinishedSleepers: 48,
+  failed: 56,
+  stopped: 57,
 } as const;
 
-/** How many times a thread looks for a change before it sleeps: a few tenths of a millisecond at most. */
-const MOST_LOOKS = 2 ** 15;
-const FEWEST_LOOKS = 2 ** 7;
+const sleepersOn = (name: "open" | "unfinished"): number =>
+  name === "open" ? Signal.openSleepers : Signal.unfinishedSleepers;
+
+/** Waking a thread can cost a tenth of a step, so it looks for a change for this long before it sleeps. In ms. */
+const LONGEST_SPIN = 3;
+const LOOKS_PER_CLOCK_READING = 256;
+/** A gap this long between readings means that another program had the core. The thread then spins no more for a while. */
+const PREEMPTED = 1;
+const RESPITE = 100;
 
 /** Jobs in shared memory. A job is a list of kernel calls, and any thread may take it. */
 export class JobBoard {
   readonly signals: Int32Array;
   private readonly lengths: Int32Array;
   private readonly calls: Float64Array;
-  private looks = MOST_LOOKS;
+  private busyUntil = 0;
 
   constructor(
     private readonly kernels: readonly RawKernel[],
     readonly buffer = new SharedArrayBuffer(1024 + MOST_JOBS * MOST_CALLS * CALL_LENGTH * 8),
+    private readonly now = (): number => performance.now(),
   ) {
     this.signals = new Int32Array(buffer, 0, 64);
     this.lengths = new Int32Array(buffer, 256, MOST_JOBS);
     this.calls = new Float64Array(buffer, 1024);
   }
 
+  /** Starts a round of jobs, none of them open yet. */
   clear(jobs: number): void {
     if (jobs > MOST_JOBS) throw new RangeError(`${jobs} jobs do not fit on the board`);
     this.lengths.fill(0, 0, jobs);
+    Atomics.store(this.signals, Signal.unfinished, jobs);
+    Atomics.store(this.signals, Signal.open, jobs * 0x10001);
   }
 
   append(job: number, kernel: number, a: number, b: number, c: number, d: number, e: number, f: number): void {
@@ -53,43 +65,61 @@ export class JobBoard {
     calls[at + 6] = f;
   }
 
-  post(jobs: number): void {
-    Atomics.store(this.signals, Signal.unfinished, jobs);
-    Atomics.store(this.signals, Signal.open, jobs << 16);
-    this.wakeWorkers();
+  /** Opens one more job. They open from the last to the first, so that workers start while the rest are written. */
+  post(): void {
+    Atomics.sub(this.signals, Signal.open, 1);
+    this.wake("open");
   }
 
-  wakeWorkers(): void {
-    Atomics.add(this.signals, Signal.round, 1);
-    Atomics.notify(this.signals, Signal.round);
+  stop(): void {
+    Atomics.store(this.signals, Signal.stopped, 1);
+    Atomics.store(this.signals, Signal.open, (MOST_JOBS + 1) * 0x10001);
+    this.wake("open");
   }
 
-  /** Does jobs until none is open. Threads that work from opposite ends keep finding their own data in their caches. */
-  work(fromFront: boolean): void {
+  /**
+   * Does jobs until none is open, and returns the last value of `open`. The main thread works from the front and the
+   * others from the back, so that each keeps finding its own data in its cache.
+   */
+  work(fromFront: boolean): number {
     const { signals, calls, kernels } = this;
     for (;;) {
       const open = Atomics.load(signals, Signal.open);
       const first = open & 0xffff;
       const end = open >> 16;
-      if (first === end) return;
+      if (first === end) return open;
       if (Atomics.compareExchange(signals, Signal.open, open, fromFront ? open + 1 : open - 0x10000) !== open) continue;
       const job = fromFront ? first : end - 1;
       for (let left = this.lengths[job], at = job * MOST_CALLS * CALL_LENGTH; left > 0; left--, at += CALL_LENGTH)
         kernels[calls[at]](calls[at + 1], calls[at + 2], calls[at + 3], calls[at + 4], calls[at + 5], calls[at + 6]);
       Atomics.sub(signals, Signal.unfinished, 1);
-      Atomics.notify(signals, Signal.unfinished);
+      this.wake("unfinished");
     }
   }
 
-  /** False if the signal still has this value after the time. Each look that ends in sleep shortens the next. */
-  awaitChange(signal: number, value: number, milliseconds: number): boolean {
-    for (let look = 0; look < this.looks; look++) {
-      if (Atomics.load(this.signals, signal) !== value) {
-        this.looks = Math.min(MOST_LOOKS, 2 * this.looks);
-        return true;
-      }
+  /** False if the signal still has this value after the time. */
+  awaitChange(name: "open" | "unfinished", value: number, milliseconds: number): boolean {
+    const signal = Signal[name];
+    if (this.spin(signal, value)) return true;
+    Atomics.add(this.signals, sleepersOn(name), 1);
+    const outcome = Atomics.wait(this.signals, signal, value, milliseconds);
+    Atomics.sub(this.signals, sleepersOn(name), 1);
+    return outcome !== "timed-out";
+  }
+
+  private spin(signal: number, value: number): boolean {
+    const start = this.now();
+    for (let last = start; ; ) {
+      for (let look = 0; look < LOOKS_PER_CLOCK_READING; look++)
+        if (Atomics.load(this.signals, signal) !== value) return true;
+      const now = this.now();
+      if (now - last > PREEMPTED) this.busyUntil = now + RESPITE;
+      if (now < this.busyUntil || now - start > LONGEST_SPIN) return false;
+      last = now;
     }
-    this.looks = Math.max(FEWEST_LOOKS, this.looks >> 1);
-    return Atomics.wait(this.signals, signal, value, milliseconds) !== "timed-out";
+  }
+
+  private wake(name: "open" | "unfinished"): void {
+    if (Atomics.load(this.signals, sleepersOn(name)) > 0) Atomics.notify(this.signals, Signal[name]);
   }
 }

@@ -37,11 +37,16 @@ const SLOT_BYTES = 8;
 
 const compiledModules = new Map<string, WebAssembly.Module>();
 
+function decode(base64: string): Uint8Array<ArrayBuffer> {
+  const text = atob(base64);
+  const bytes = new Uint8Array(text.length);
+  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+  return bytes;
+}
+
 /** Simulations share a module, and so the engine's work in optimising it. */
 function moduleOf(base64: string): WebAssembly.Module {
-  const module =
-    compiledModules.get(base64) ??
-    new WebAssembly.Module(Uint8Array.from(atob(base64), (character) => character.charCodeAt(0)));
+  const module = compiledModules.get(base64) ?? new WebAssembly.Module(decode(base64));
   compiledModules.set(base64, module);
   return module;
 }

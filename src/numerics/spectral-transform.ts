@@ -179,13 +179,6 @@ export class SpectralTransform {
     this.wavesToGrid(north, v);
   }
 
-  toGradient(spectral: Float64Array, eastward: Float64Array, northward: Float64Array): void {
-    const { east, north } = this.spare;
-    for (let m = 0; m <= this.truncation; m++) this.synthesiseGradient(m, spectral, east, north);
-    this.wavesToGrid(east, eastward);
-    this.wavesToGrid(north, northward);
-  }
-
   toDivergence(u: Float64Array, v: Float64Array, divergence: Float64Array, curl?: Float64Array): void {
     const { east, north } = this.spare;
     this.gridToWaves(u, east);
@@ -264,12 +257,14 @@ export class SpectralTransform {
    */
   private buildStencils(radius: number): Record<Stencil, Float64Array> {
     const { truncation, harmonics } = this;
-    const table = (weights: (n: number, m: number) => number[]): Float64Array =>
-      this.memory.copyOf(
-        Array.from(harmonics.degree, (n, i) => weights(n, harmonics.order[i]))
-          .flat()
-          .map((w) => w / radius),
-      );
+    const table = (weights: (n: number, m: number) => number[]): Float64Array => {
+      const values = this.memory.allocate(3 * harmonics.count);
+      for (let i = 0; i < harmonics.count; i++) {
+        const three = weights(harmonics.degree[i], harmonics.order[i]);
+        for (let part = 0; part < 3; part++) values[3 * i + part] = three[part] / radius;
+      }
+      return values;
+    };
     const resolved = (n: number): number => (n <= truncation ? 1 : 0);
     const inverseLaplacian = (n: number): number => (n > 0 ? (-resolved(n) * radius ** 2) / (n * (n + 1)) : 0);
     const derivative = (factor: (n: number) => number, zonal: number, meridional: number): Float64Array =>

@@ -26,9 +26,8 @@ export function serve({ setup, board: buffer, thread }: WorkerOrder): void {
   const { signals } = board;
   try {
     for (;;) {
-      const round = Atomics.load(signals, Signal.round);
-      board.work(thread % 2 === 0);
-      if (Atomics.load(signals, Signal.stopped) || !board.awaitChange(Signal.round, round, IDLE_MILLISECONDS)) return;
+      const open = board.work(false);
+      if (Atomics.load(signals, Signal.stopped) || !board.awaitChange("open", open, IDLE_MILLISECONDS)) return;
     }
   } catch (error) {
     Atomics.store(signals, Signal.failed, 1);
@@ -78,20 +77,20 @@ export class Team {
     if (this.absent.length > 0) this.launch(board);
     board.clear(jobs);
     try {
-      for (this.job = 0; this.job < jobs; this.job++) describe(this.job);
+      for (this.job = jobs - 1; this.job >= 0; this.job--) {
+        describe(this.job);
+        board.post();
+      }
     } finally {
       this.job = -1;
     }
-    board.post(jobs);
     board.work(true);
     this.awaitWorkers(board);
   }
 
   /** Lets the workers go. Any later jobs run on the main thread. */
   dismiss(): void {
-    if (this.board === undefined) return;
-    Atomics.store(this.board.signals, Signal.stopped, 1);
-    this.board.wakeWorkers();
+    this.board?.stop();
   }
 
   private launch(board: JobBoard): void {
@@ -112,7 +111,7 @@ export class Team {
         throw new RunError(`A worker thread has died (${this.failure}). Resume the run, perhaps with --threads 1.`);
       const unfinished = Atomics.load(board.signals, Signal.unfinished);
       if (unfinished === 0) return;
-      if (!board.awaitChange(Signal.unfinished, unfinished, PATIENCE.milliseconds)) waits++;
+      if (!board.awaitChange("unfinished", unfinished, PATIENCE.milliseconds)) waits++;
     }
   }
 }

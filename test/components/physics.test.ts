@@ -10,7 +10,7 @@ import { testContext } from "../support/models.js";
 
 const grey = heldRadiation(schemes.greyRadiation, { interval: 86400 });
 const SCHEMES = {
-  filling: schemes.humidityFilling(),
+  filling: schemes.humidityFilling,
   grey,
   mixing: schemes.boundaryLayerMixing,
   convection: schemes.bettsMillerConvection,

@@ -127,7 +127,7 @@ test("a NaN from a scheme stops the run in that step, naming scheme, field, plac
     if (cell === 64 * 20 + 16) columns.u[at] = Number.NaN;
   });
   expect(() => sim.step()).toThrow(
-    "u of the atmosphere, after convection, is NaN at 24.9N 90.0E, level 3, in the step to 1979-01-01T04:30:00",
+    "u of the atmosphere, after convection, is NaN at 24.9N 90.0E, level 3, in the step to 1979-01-01T09:00:00",
   );
 });
 

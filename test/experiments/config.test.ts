@@ -176,7 +176,7 @@ test.each([
   ["start_date = 1979-02-30", /start_date: "1979-02-30" does not exist in the standard calendar/],
   ["t_end = 10", /t_end: 10 is not valid.*"10days"/],
   ['t_end = "0days"', /t_end: .*longer than zero/],
-  ['t_end = "100mins"', /t_end: 100mins is not a whole number of coupling steps of 90mins/],
+  ['t_end = "100mins"', /t_end: 100mins is not a whole number of coupling steps of 3hours/],
   ['t_end = "20000years"', /t_end: .*limit of 10000 years/],
   ['dt_cpl = "7mins"', /dt_cpl: .*must divide a day/],
   ['dt_cpl = "40mins"\ndt_atmos = "30mins"', /dt_atmos: 30mins does not divide dt_cpl, 40mins. Use "20mins"/],
@@ -229,6 +229,6 @@ test("keys that are unknown, or that the mode does not read, and unread override
 });
 
 test("the default coupling step gives way to the steps that are given", async () => {
-  expect((await createSimulation({ dt_ocean: "2hours" })).dtCpl).toBe(3600);
-  expect((await createSimulation({ dt_land: "40mins" })).dtCpl).toBe(4800);
+  expect((await createSimulation({ dt_ocean: "2hours" })).dtCpl).toBe(7200);
+  expect((await createSimulation({ dt_land: "40mins" })).dtCpl).toBe(9600);
 });

@@ -46,7 +46,7 @@ describe("a run with its own list", async () => {
     ["max", (day) => Math.max(...day)],
     ["min", (day) => Math.min(...day)],
   ])("reduces every step of a period to its %s", async (name, reduce) => {
-    const expected = samples[0].map((_, cell) => reduce(samples.slice(16).map((sample) => sample[cell])));
+    const expected = samples[0].map((_, cell) => reduce(samples.slice(8).map((sample) => sample[cell])));
     expect(largestGap((await read(`atmos/tas_1d_${name}`, "tas")).values.subarray(CELLS), expected)).toBeLessThan(2e-5);
     expect([...(await read(`atmos/tas_1d_${name}`, "time")).values]).toEqual(
       name === "inst" ? [86400, 172800] : [43200, 129600],

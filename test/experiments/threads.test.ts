@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { createSimulation, stateHash } from "../../experiments/index.js";
 import { workerThreads } from "../../src/io/threads.js";
 import { fillValues } from "../../src/kernels/arrays.js";
-import { JobBoard, Signal } from "../../src/numerics/job-board.js";
+import { JobBoard } from "../../src/numerics/job-board.js";
 import { KernelMemory } from "../../src/numerics/kernel-memory.js";
 import { largestGap } from "../support/arrays.js";
 import { SMALL, steps } from "../support/models.js";
@@ -71,16 +71,26 @@ test("a worker that dies ends the work with an error", async () => {
 test("so does one that dies with a job in hand", () => {
   const memory = new KernelMemory({ threads: { count: 2, launch: () => {} } });
   const { board } = memory.team;
-  board.wakeWorkers = () => Atomics.sub(board.signals, Signal.open, 0x10000);
+  board.post = () => {};
   board.awaitChange = () => false;
   expect(() => fillAll(memory, memory.allocate(64 * 64))).toThrow("A worker thread has died (it does not answer)");
 });
 
-test("a thread that keeps waiting in vain stops spinning", () => {
-  const board = new JobBoard([]);
-  const first = board.looks;
-  for (let wait = 0; wait < 10; wait++) expect(board.awaitChange(Signal.round, 0, 1)).toBe(false);
-  expect(board.looks).toBeLessThan(first / 100);
+test("a thread spins for a few milliseconds, and not at all while the machine is busy", () => {
+  let [time, tick] = [0, 0.01];
+  const board = new JobBoard([], undefined, () => (time += tick));
+  const spin = () => {
+    const start = time;
+    expect(board.awaitChange("open", 0, 1)).toBe(false);
+    return time - start;
+  };
+  expect(spin()).toBeCloseTo(3, 1);
+  tick = 4;
+  spin();
+  tick = 0.01;
+  expect(spin()).toBeLessThan(0.03);
+  time += 200;
+  expect(spin()).toBeCloseTo(3, 1);
 });
 
 test.each([0, 17, 1.5])("%d threads are refused", (count) => {

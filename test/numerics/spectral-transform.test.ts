@@ -74,7 +74,10 @@ describe.each([
       onGrid(transform, (y, x) => 3 + sin(y) * cos(y) ** 2 * sin(2 * x)),
       spectral,
     );
-    transform.toGradient(spectral, east, north);
+    const waves = [transform.newWaves("vector"), transform.newWaves("vector")];
+    for (let m = 0; m <= transform.truncation; m++) transform.synthesiseGradient(m, spectral, ...waves);
+    transform.wavesToGrid(waves[0], east);
+    transform.wavesToGrid(waves[1], north);
     expect(spectral[0]).toBeCloseTo(3, 13);
     expect(
       largestGap(

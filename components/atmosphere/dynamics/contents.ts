@@ -49,7 +49,7 @@ export class Contents {
     this.totals.fill(0);
   }
 
-  /** What `fixRow` does to the totals. The next step measures them afresh. */
+  /** What `fixRow` does to the totals. They are later measured afresh. */
   fixTotals(massFactor: number, waterFactor: number, warming: number): void {
     const { totals } = this;
     for (let at = 0; at < totals.length; at += 3) {

@@ -1,15 +1,13 @@
 import type { Ledger } from "../../../src/coupler/component.js";
 import type { ModelContext } from "../../../src/coupler/model-context.js";
 import type { Field } from "../../../src/grids/grid.js";
-import type { GridState, SpectralState, VolumeRows, Volumes } from "../../../src/kernels/dynamics/layout.js";
+import type { GridState } from "../../../src/kernels/dynamics/layout.js";
 import { stepWavenumber } from "../../../src/kernels/dynamics/spectral-step.js";
-import { filterGrid, updatePressures } from "../../../src/kernels/dynamics/time-filter.js";
-import type { Waves } from "../../../src/numerics/spectral-transform.js";
-import { Contents } from "./contents.js";
 import type { Geometry } from "./geometry.js";
 import { Hyperdiffusion } from "./hyperdiffusion.js";
 import { SemiImplicitMatrices } from "./semi-implicit.js";
 import { DynamicalTendencies } from "./tendencies.js";
+import { TimeLevel } from "./time-level.js";
 
 /** Two steps' worth of physics on the older time level. */
 export interface Physics {
@@ -21,15 +19,11 @@ export interface Physics {
   gain(): Record<"energy" | "water", number>;
 }
 
-export interface TimeLevel {
-  readonly spectral: SpectralState;
-  readonly grid: GridState;
-  readonly contents: Contents;
-}
-
 /**
  * Semi-implicit leapfrog. The energy and water "now" are the means over the two time levels: a step replaces the older
  * level with one that has had two steps of physics, so the means change by exactly one step's worth.
+ *
+ * A step passes through the grid one ring at a time and keeps none of it. `settle` brings the grids up to date.
  */
 export class DynamicalCore {
   readonly previous: TimeLevel;
@@ -37,17 +31,13 @@ export class DynamicalCore {
   readonly tendencies: DynamicalTendencies;
 
   private readonly timeLevels: readonly TimeLevel[];
-  /** The new time level, on its way to the grid. */
-  private readonly nextWaves: Record<keyof Volumes | "logPressure", Waves>;
-  private readonly next: VolumeRows;
-  private readonly nextLogPressure: Float64Array;
   /** Each ring's southern row and its mirror image. */
   private readonly ringRows: readonly (readonly number[])[];
   private readonly matrices: SemiImplicitMatrices;
   private readonly diffusion: Hyperdiffusion;
   private readonly stepWavenumber: (m: number, truncation: number, leap: number) => void;
-  private readonly filterGrid: (row: number) => void;
-  private readonly updatePressures: (row: number) => void;
+  /** What the physics has added to the global means since the last `settle`. */
+  private readonly gained = { energy: 0, water: 0 };
 
   constructor(
     private readonly context: ModelContext,
@@ -64,23 +54,17 @@ export class DynamicalCore {
       },
       "dynamics",
     );
-    const newLevel = (grid: GridState): TimeLevel => ({
-      grid,
-      spectral: geometry.newSpectralState(),
-      contents: new Contents(geometry, air, grid, surfaceGeopotential),
-    });
-    const [previous, current] = [newLevel(geometry.newGridState()), newLevel(geometry.newGridState())];
+    const rows = { ...geometry.newVolumeRows(), logPressure: geometry.surface.newRows() };
+    const [previous, current] = [0, 1].map(() => new TimeLevel(geometry, rows, air, surfaceGeopotential, isMoist));
     this.previous = previous;
     this.current = current;
     this.timeLevels = [previous, current];
     this.ringRows = Array.from({ length: geometry.volume.rings }, (_, ring) => [ring, geometry.grid.rows - 1 - ring]);
-    this.nextWaves = { ...geometry.newVolumeWaves(), logPressure: geometry.surface.newWaves() };
-    this.next = geometry.newVolumeRows();
-    this.nextLogPressure = geometry.surface.newRows();
     this.tendencies = new DynamicalTendencies(
       geometry,
       air,
-      current.grid,
+      rows,
+      current.waves,
       surfaceGeopotential,
       referenceTemperature,
       isMoist,
@@ -107,19 +91,6 @@ export class DynamicalCore {
       bernoulliByLevel: bernoulli,
       heatDivergenceByLevel: heatDivergence,
     });
-    // The next level reaches the grid already filtered. This share recovers the filtered middle level from it, which
-    // saves transforming that too.
-    const filter = { middleShare: (alpha * nu) / (2 + (alpha - 1) * nu), nextShare: 0 };
-    const gridLevels = {
-      layout: geometry,
-      filter,
-      previous: previous.grid,
-      current: current.grid,
-      next: this.next,
-      nextLogPressure: this.nextLogPressure,
-    };
-    this.filterGrid = memory.bind(filterGrid, gridLevels);
-    this.updatePressures = memory.bind(updatePressures, gridLevels);
   }
 
   /** Has `fill` write a grid state (all but `pressure`), and sets both time levels to its resolved part. */
@@ -144,14 +115,15 @@ export class DynamicalCore {
     const saved = this.timeLevels.map(({ contents }) => contents.totals.slice());
     const means = (): number[] => [this.total("mass"), this.total("energy"), this.total("water")];
     const [mass, energy, water] = means();
-    if (!hasGrids) for (const { spectral, grid } of this.timeLevels) this.toGrid(spectral, grid);
-    this.measure(hasGrids ? () => {} : this.updatePressures);
+    const waveCount = this.geometry.volume.truncation + 1;
+    for (let m = 0; m < waveCount; m++) this.prepareWave(m);
+    if (hasGrids) this.measure();
+    else this.updateGrids();
     const agreesTo = (share: number): boolean =>
       [mass, energy, water].every((value, index) => Math.abs(means()[index] - value) <= share * value);
     if (hasGrids && agreesTo(1e-13))
       for (const [index, { contents }] of this.timeLevels.entries()) contents.totals.set(saved[index]);
     else if (agreesTo(1e-5)) this.restore(mass, energy, water);
-    for (let m = 0; m <= this.geometry.volume.truncation; m++) this.tendencies.prepareWave(m, this.current.spectral);
   }
 
   /** The mean over the two time levels. */
@@ -160,11 +132,12 @@ export class DynamicalCore {
   }
 
   /** `leap` is two steps; or one at the start, when the two time levels are the same. */
-  step(leap: number, physics: Physics, ledger: Ledger): void {
+  step(leap: number, physics: Physics): void {
     const { previous, current, tendencies } = this;
     const { volume } = this.geometry;
     const { team } = this.context.memory;
     const formTendencies = (ring: number): void => {
+      current.synthesiseRing(ring);
       tendencies.openRing(ring);
       for (const row of this.ringRows[ring]) {
         tendencies.computeRow(row);
@@ -174,12 +147,9 @@ export class DynamicalCore {
     };
     if (physics.needsMainThread) for (let ring = 0; ring < volume.rings; ring++) formTendencies(ring);
     else team.forEach(volume.rings, formTendencies);
-    // The targets are measured on the state that the physics left, never inferred from its fluxes. So the fixers
-    // restore only what the dynamics loses, and cannot hide a leak in a scheme.
     const gain = physics.gain();
-    const mass = this.total("mass");
-    const energy = this.total("energy") + gain.energy / 2;
-    const water = this.total("water") + gain.water / 2;
+    this.gained.energy += gain.energy / 2;
+    this.gained.water += gain.water / 2;
 
     tendencies.collectPeaks();
     this.matrices.setLeap(leap);
@@ -188,60 +158,46 @@ export class DynamicalCore {
     team.forEach(volume.truncation + 1, (m) => {
       tendencies.analyseWave(m);
       this.stepWavenumber(m, volume.truncation, leap);
-      this.synthesiseWave(m);
-      tendencies.prepareWave(m, current.spectral);
+      this.prepareWave(m);
     });
-    this.measure(
-      (row) => {
-        this.filterGrid(row);
-        this.updatePressures(row);
-      },
-      (ring) => this.synthesiseRing(ring),
-    );
+  }
 
+  /** Call before the physics is next computed. Updates the grids, and restores what the dynamics has lost. */
+  settle(ledger: Ledger): void {
+    // The targets are measured on the state that the physics left, never inferred from its fluxes. So the fixers
+    // restore only what the dynamics loses, and cannot hide a leak in a scheme.
+    const mass = this.total("mass");
+    const energy = this.total("energy") + this.gained.energy;
+    const water = this.total("water") + this.gained.water;
+    this.gained.energy = this.gained.water = 0;
+    this.updateGrids();
     ledger.energyFixer += energy - this.total("energy");
     ledger.waterFixer += water - this.total("water");
     this.restore(mass, energy, water);
   }
 
-  /** Measures both time levels, each row right after `change` has been made to it. */
-  private measure(change: (row: number) => void, openRing?: (ring: number) => void): void {
+  updateGrids(): void {
+    this.context.memory.team.forEach(this.geometry.volume.truncation + 1, (m) => this.previous.synthesiseWave(m));
+    this.measure((level, ring) => {
+      level.synthesiseRing(ring);
+      for (const row of this.ringRows[ring]) level.storeRow(row);
+    });
+  }
+
+  /** Measures both time levels, each ring right after `fill` has written it. */
+  private measure(fill?: (level: TimeLevel, ring: number) => void): void {
     for (const { contents } of this.timeLevels) contents.clear();
     this.context.memory.team.forEach(this.ringRows.length, (ring) => {
-      openRing?.(ring);
-      for (const row of this.ringRows[ring]) {
-        change(row);
-        for (const { contents } of this.timeLevels) contents.measureRow(row);
+      for (const level of this.timeLevels) {
+        fill?.(level, ring);
+        for (const row of this.ringRows[ring]) level.contents.measureRow(row);
       }
     });
   }
 
-  private synthesiseWave(m: number): void {
-    const { nextWaves } = this;
-    const { volume, surface } = this.geometry;
-    const { spectral } = this.current;
-    volume.synthesiseWinds(m, spectral.vorticity, spectral.divergence, nextWaves.u, nextWaves.v);
-    volume.synthesiseWave(m, spectral.temperature, nextWaves.temperature);
-    if (this.isMoist) volume.synthesiseWave(m, spectral.vapour, nextWaves.vapour);
-    surface.synthesiseWave(m, spectral.logPressure, nextWaves.logPressure);
-  }
-
-  private synthesiseRing(ring: number): void {
-    const { nextWaves, next } = this;
-    const { volume, surface } = this.geometry;
-    volume.synthesiseRing(ring, nextWaves.u, next.u);
-    volume.synthesiseRing(ring, nextWaves.v, next.v);
-    volume.synthesiseRing(ring, nextWaves.temperature, next.temperature);
-    if (this.isMoist) volume.synthesiseRing(ring, nextWaves.vapour, next.vapour);
-    surface.synthesiseRing(ring, nextWaves.logPressure, this.nextLogPressure);
-  }
-
-  private toGrid(spectral: SpectralState, grid: GridState): void {
-    const { volume, surface } = this.geometry;
-    volume.toWinds(spectral.vorticity, spectral.divergence, grid.u, grid.v);
-    volume.toGrid(spectral.temperature, grid.temperature);
-    if (this.isMoist) volume.toGrid(spectral.vapour, grid.vapour);
-    surface.toGrid(spectral.logPressure, grid.logPressure);
+  private prepareWave(m: number): void {
+    this.current.synthesiseWave(m);
+    this.tendencies.prepareWave(m, this.current.spectral);
   }
 
   private restore(mass: number, energy: number, water: number): void {
@@ -260,6 +216,7 @@ export class DynamicalCore {
         for (const { contents } of this.timeLevels)
           contents.fixRow(row, massFactor, logMassFactor, waterFactor, warming);
     });
+    this.context.memory.team.forEach(this.geometry.volume.truncation + 1, (m) => this.current.synthesiseFixed(m));
     for (const { contents } of this.timeLevels) contents.fixTotals(massFactor, waterFactor, warming);
   }
 }

@@ -1,4 +1,4 @@
-/** Seconds. Twice each divides three hours. */
+/** Seconds. Four times each divides six hours. */
 const STEPS = [2700, 1800, 1350, 1080, 900, 675, 600];
 
 /** Step times truncation. Leapfrog then carries the shortest wave on a wind of radius / 85,000 s = 75 m/s. */

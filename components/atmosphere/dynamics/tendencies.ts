@@ -1,11 +1,14 @@
 import type { Field } from "../../../src/grids/grid.js";
 import type { Air } from "../../../src/kernels/air.js";
 import { type GridDynamics, gridTendencies } from "../../../src/kernels/dynamics/grid-tendencies.js";
-import type { GridState, SpectralState, Volumes } from "../../../src/kernels/dynamics/layout.js";
+import type { SpectralState, StateRows, Volumes } from "../../../src/kernels/dynamics/layout.js";
 import type { SpectralTransform, Waves } from "../../../src/numerics/spectral-transform.js";
 import type { Geometry } from "./geometry.js";
 
-/** The fields that pass through a transform, beside the forcing: whether each has levels, and its kind. */
+/**
+ * The fields that pass through a transform, beside the forcing: whether each has levels, its kind, and any input whose
+ * waves it overwrites, to spare the cache.
+ */
 const INPUTS = {
   vorticity: ["volume", "scalar"],
   divergence: ["volume", "scalar"],
@@ -13,13 +16,14 @@ const INPUTS = {
   slopeNorth: ["surface", "vector"],
 } as const;
 const OUTPUTS = {
-  bernoulli: ["volume", "scalar"],
-  heatFluxEast: ["volume", "vector"],
+  bernoulli: ["volume", "scalar", "vorticity"],
+  heatFluxEast: ["volume", "vector", "divergence"],
   heatFluxNorth: ["volume", "vector"],
   vapourFluxEast: ["volume", "vector"],
   vapourFluxNorth: ["volume", "vector"],
-  logPressureRate: ["surface", "scalar"],
+  logPressureRate: ["surface", "scalar", "slopeEast"],
 } as const;
+type Shape = "volume" | "surface";
 type FieldName = keyof typeof INPUTS | keyof typeof OUTPUTS;
 
 interface Passage {
@@ -44,18 +48,24 @@ export class DynamicalTendencies {
   constructor(
     private readonly geometry: Geometry,
     air: Air,
-    state: GridState,
+    state: StateRows,
+    /** The current time level's. A ring is read before it is written, so the forcing takes their place. */
+    forcingWaves: Record<keyof Volumes, Waves>,
     surfaceGeopotential: Field,
     referenceTemperature: number,
     private readonly isMoist: boolean,
   ) {
     const { memory, volume, levels, grid } = geometry;
-    const fields = Object.entries({ ...INPUTS, ...OUTPUTS }).map(([name, [shape, kind]]) => {
+    const fields: (Passage & { name: string })[] = [];
+    for (const [name, [shape, kind, spent]] of Object.entries<readonly [Shape, Waves["kind"], string?]>({
+      ...INPUTS,
+      ...OUTPUTS,
+    })) {
       const transform = geometry[shape];
-      return { name, transform, waves: transform.newWaves(kind), rows: transform.newRows() };
-    });
+      const { address } = fields.find((field) => field.name === spent)?.waves ?? transform.newWaves(kind);
+      fields.push({ name, transform, waves: { address, kind }, rows: transform.newRows() });
+    }
     const forcing = geometry.newVolumeRows();
-    const forcingWaves = geometry.newVolumeWaves();
     const forcingFields = (Object.keys(forcing) as (keyof Volumes)[]).map((name) => ({
       name,
       transform: volume,

@@ -15,7 +15,7 @@ const STATE_NAMES = ["temperature", "humidity", "u", "v"] as const;
 
 /**
  * Runs the schemes in order on each row of the older time level. Each sees what the ones before it did. Their changes
- * span two steps, and are kept, so one call can serve both of leapfrog's alternating sequences.
+ * span two steps or four, and are kept, so one call serves both of leapfrog's alternating sequences.
  */
 export class PhysicsDriver implements Physics {
   readonly schemes: readonly PhysicsScheme[];
@@ -33,8 +33,12 @@ export class PhysicsDriver implements Physics {
     private readonly core: DynamicalCore,
     readonly columns: Columns,
     factories: readonly SchemeFactory[],
+    /** The share of the changes that one leap receives. */
+    private readonly share: number,
   ) {
-    const link = { columns, state: core.previous.grid, forcing: core.tendencies.onGrid.forcing };
+    const volume = (): Float64Array => context.memory.allocateFloats(columns.u.length);
+    const changes = { u: volume(), v: volume(), temperature: volume(), vapour: volume() };
+    const link = { columns, changes, state: core.previous.grid, forcing: core.tendencies.onGrid.forcing };
     const { u, v, temperature, humidity } = columns;
     this.schemes = factories.map((factory) => factory(context, columns));
     this.radiation = this.schemes.find((scheme) => scheme.radiation)?.radiation;
@@ -69,7 +73,7 @@ export class PhysicsDriver implements Physics {
       this.contents.measureRow(row);
       this.takeChanges(row);
     }
-    this.addChanges(row, 1 / leap);
+    this.addChanges(row, this.share / leap);
   }
 
   gain(): Record<"energy" | "water", number> {
@@ -77,8 +81,9 @@ export class PhysicsDriver implements Physics {
       const before = this.core.previous.contents;
       if (!Number.isFinite(this.contents.energy)) this.blame();
       const borrowed = this.context.math.mean(this.columns.borrowed);
-      this.lastGain.energy = this.contents.energy - before.energy - this.columns.air.vaporisationHeat * borrowed;
-      this.lastGain.water = this.contents.water - before.water - borrowed;
+      this.lastGain.energy =
+        this.share * (this.contents.energy - before.energy - this.columns.air.vaporisationHeat * borrowed);
+      this.lastGain.water = this.share * (this.contents.water - before.water - borrowed);
       this.isDue = false;
     }
     return this.lastGain;

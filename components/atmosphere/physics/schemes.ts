@@ -13,12 +13,10 @@ import type { KernelMemory } from "../../../src/numerics/kernel-memory.js";
 import type { PhysicsScheme, SchemeFactory } from "./columns.js";
 import type { RadiativeTransfer } from "./radiation.js";
 
-export function humidityFilling(share = 1): SchemeFactory {
-  return ({ memory }, columns) => ({
-    name: "humidity filling",
-    applyRow: memory.bind(fillNegativeHumidity, { columns, share }),
-  });
-}
+export const humidityFilling: SchemeFactory = ({ memory }, columns) => ({
+  name: "humidity filling",
+  applyRow: memory.bind(fillNegativeHumidity, columns),
+});
 
 export const greyRadiation: RadiativeTransfer = ({ memory, parameters }, held) => {
   const constants = parameters.numbers(

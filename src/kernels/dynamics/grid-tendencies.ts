@@ -1,12 +1,23 @@
 import type { Air } from "../air.js";
-import { type Floats, type Int, LANES, max, maximise, perLevel, type Real, type Reals, type Totals } from "../lanes.js";
-import { type GridState, type Layout, scratchRow, type VolumeRows } from "./layout.js";
+import {
+  exp,
+  type Floats,
+  type Int,
+  LANES,
+  max,
+  maximise,
+  perLevel,
+  type Real,
+  type Reals,
+  type Totals,
+} from "../lanes.js";
+import { type Layout, type StateRows, scratchRow, type VolumeRows } from "./layout.js";
 
 export interface GridDynamics {
   readonly air: Air;
   readonly layout: Layout;
   readonly referenceTemperature: Real;
-  readonly state: GridState;
+  readonly state: StateRows;
   readonly vorticity: Floats;
   readonly divergence: Floats;
   /** The gradient of ln ps. */
@@ -50,7 +61,6 @@ export function gridTendencies(dynamics: GridDynamics, row: Int): void {
   const { gasConstant } = air;
   const { levels, columns } = layout;
   const perHeatCapacity = 1 / air.heatCapacity;
-  const shift = scratchRow(layout, row) * layout.scratchStride - row * layout.rowStride;
   const surface = scratchRow(layout, row) * layout.surfaceScratchStride;
   const u = perLevel();
   const v = perLevel();
@@ -63,7 +73,7 @@ export function gridTendencies(dynamics: GridDynamics, row: Int): void {
 
   for (let i = 0; i < columns; i += LANES) {
     const cell = row * columns + i;
-    const top = row * layout.rowStride + i;
+    const top = scratchRow(layout, row) * layout.scratchStride + i;
     const slopeEast = dynamics.slopeEast[surface + i];
     const slopeNorth = dynamics.slopeNorth[surface + i];
     let columnDivergence: Real = 0;
@@ -72,19 +82,19 @@ export function gridTendencies(dynamics: GridDynamics, row: Int): void {
       v[k] = state.v[at];
       temperature[k] = state.temperature[at];
       vapour[k] = state.vapour[at];
-      columnDivergence += levels.thickness[k] * (divergence[at + shift] + u[k] * slopeEast + v[k] * slopeNorth);
+      columnDivergence += levels.thickness[k] * (divergence[at] + u[k] * slopeEast + v[k] * slopeNorth);
       divergenceAbove[k + 1] = columnDivergence;
     }
     dynamics.logPressureRate[surface + i] = -columnDivergence;
 
     // Upward from the ground. Each "below" is sigma_dot times something on the layer's lower interface.
-    const virtualPerVapour = air.virtualFactor / state.pressure[cell];
+    const virtualPerVapour = air.virtualFactor * exp(-state.logPressure[surface + i]);
     let geopotential = dynamics.surfaceGeopotential[cell];
     let uBelow: Real = 0;
     let vBelow: Real = 0;
     let heatBelow: Real = 0;
     let vapourBelow: Real = 0;
-    for (let k = levels.count - 1, at = top + shift + k * columns; k >= 0; k--, at -= columns) {
+    for (let k = levels.count - 1, at = top + k * columns; k >= 0; k--, at -= columns) {
       const up = k > 0 ? k - 1 : k;
       const east = u[k];
       const north = v[k];

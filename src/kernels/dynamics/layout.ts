@@ -39,6 +39,10 @@ export interface VolumeRows {
   readonly vapour: Floats;
 }
 
+export interface StateRows extends VolumeRows {
+  readonly logPressure: Floats;
+}
+
 /** `vapour` is specific humidity times surface pressure, in Pa. In flux form its transport conserves water. */
 export interface Volumes {
   readonly u: Reals;

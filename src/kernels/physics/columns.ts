@@ -94,6 +94,8 @@ export interface PhysicsLink {
   readonly columns: Columns;
   /** The time level that the physics starts from. */
   readonly state: GridState;
+  /** What the physics has changed, on the whole grid. */
+  readonly changes: VolumeRows;
   readonly forcing: VolumeRows;
 }
 
@@ -121,29 +123,28 @@ export function weighHumidity({ columns: { layout, humidity, surfacePressure } }
   }
 }
 
-/** Replaces the columns' state with its change. */
-export function takeChanges({ columns: { layout, u, v, temperature, humidity }, state }: PhysicsLink, row: Int): void {
+/** @float32 */
+export function takeChanges(
+  { columns: { layout, u, v, temperature, humidity }, state, changes }: PhysicsLink,
+  row: Int,
+): void {
   const start = row * layout.rowStride;
   for (let at = start; at < start + layout.levels.count * layout.columns; at += LANES) {
-    u[at] -= state.u[at];
-    v[at] -= state.v[at];
-    temperature[at] -= state.temperature[at];
-    humidity[at] -= state.vapour[at];
+    changes.u[at] = u[at] - state.u[at];
+    changes.v[at] = v[at] - state.v[at];
+    changes.temperature[at] = temperature[at] - state.temperature[at];
+    changes.vapour[at] = humidity[at] - state.vapour[at];
   }
 }
 
 /** @float32 */
-export function addChanges(
-  { columns: { layout, u, v, temperature, humidity }, forcing }: PhysicsLink,
-  row: Int,
-  perLeap: Real,
-): void {
+export function addChanges({ columns: { layout }, changes, forcing }: PhysicsLink, row: Int, perLeap: Real): void {
   const start = row * layout.rowStride;
   const shift = scratchRow(layout, row) * layout.scratchStride - start;
   for (let at = start; at < start + layout.levels.count * layout.columns; at += LANES) {
-    forcing.u[at + shift] += u[at] * perLeap;
-    forcing.v[at + shift] += v[at] * perLeap;
-    forcing.temperature[at + shift] += temperature[at] * perLeap;
-    forcing.vapour[at + shift] += humidity[at] * perLeap;
+    forcing.u[at + shift] += changes.u[at] * perLeap;
+    forcing.v[at + shift] += changes.v[at] * perLeap;
+    forcing.temperature[at + shift] += changes.temperature[at] * perLeap;
+    forcing.vapour[at + shift] += changes.vapour[at] * perLeap;
   }
 }

@@ -1,21 +1,12 @@
-import { type Int, LANES, min, type Real } from "../lanes.js";
+import { type Int, LANES, min } from "../lanes.js";
 import type { Columns } from "./columns.js";
-
-export interface HumidityFilling {
-  readonly columns: Columns;
-  /** The share of the lowest layer's debt that is borrowed at once. */
-  readonly share: Real;
-}
 
 /**
  * Spectral transport leaves small negative humidities beside sharp gradients. Each is filled from the layer beneath,
  * which keeps the column's water. A debt that reaches the lowest layer, as over Antarctica, is `borrowed` from the whole
  * atmosphere: the water fixer takes it back, and reports it.
  */
-export function fillNegativeHumidity(
-  { columns: { air, layout, humidity, surfacePressure, borrowed }, share }: HumidityFilling,
-  row: Int,
-): void {
+export function fillNegativeHumidity({ air, layout, humidity, surfacePressure, borrowed }: Columns, row: Int): void {
   const { levels, columns } = layout;
   for (let k = 0; k < levels.count - 1; k++) {
     const massRatio = levels.thickness[k] * levels.perThickness[k + 1];
@@ -27,7 +18,7 @@ export function fillNegativeHumidity(
   }
   const lowest = levels.count - 1;
   for (let i = 0, at = row * layout.rowStride + lowest * columns; i < columns; i += LANES, at += LANES) {
-    const debt = share * min(humidity[at], 0);
+    const debt = min(humidity[at], 0);
     humidity[at] -= debt;
     borrowed[row * columns + i] = (-debt * levels.thickness[lowest] * surfacePressure[row * columns + i]) / air.gravity;
   }
