@@ -53,3 +53,5 @@ export function timeRun(
     summary: JSON.parse(readFileSync(join(folder, "summary.json"), "utf8")),
   }));
 }
+
+export const peakMegabytes = (): number => Math.round(process.resourceUsage().maxRSS / 1024);

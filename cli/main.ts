@@ -5,10 +5,10 @@ import { packageVersion } from "../src/io/package-files.js";
 import { printable } from "./terminal.js";
 
 /** Each is a file beside this one. */
-const COMMANDS = ["run", "resume", "report", "score", "qflux", "params", "inspect", "regrid"];
+const COMMANDS = ["run", "resume", "report", "score", "qflux", "params", "inspect", "regrid", "calibrate"];
 
 const program = new Command("terrella")
-  .description("A coupled Earth-system model.")
+  .description("A coupled Earth-system model, and its calibration.")
   .version(packageVersion())
   .exitOverride();
 // Loading every command's code would take longer than some commands do.

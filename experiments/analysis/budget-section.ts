@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { openNetcdfWith, using } from "../../src/io/netcdf/file.js";
-import { type Line, lineFigure } from "../../src/report/figures.js";
+import { chart, type Mark } from "../../src/report/charts.js";
 import { prettyUnits, type Section, table } from "../../src/report/html.js";
 import { SECONDS_PER_DAY } from "../../src/time/calendar.js";
 import type { FinishedRun } from "./finished-run.js";
@@ -39,7 +39,7 @@ export function budgetSection(run: FinishedRun): Section {
           .filter(([name]) => name.startsWith(`${quantity}_`))
           .map(([name, variable]) => [name.slice(quantity.length + 1), variable.read()]),
       );
-      const rate = (name: string, values: ArrayLike<number>): Line => ({
+      const rate = (name: string, values: ArrayLike<number>): Mark => ({
         name,
         points: times
           .slice(1)
@@ -50,18 +50,18 @@ export function budgetSection(run: FinishedRun): Section {
         ([name, values]) => !/^(input_|fixer|imbalance)/.test(name) && values.some((value) => value !== 0),
       );
       if (held.length === 0) return [];
-      const chart = (title: string, lines: Line[]) =>
-        lineFigure({ title: `${quantity[0].toUpperCase()}${quantity.slice(1)}: ${title}`, units }, axis.name, lines);
+      const rates = (title: string, lines: Mark[]) =>
+        chart({ title: `${quantity[0].toUpperCase()}${quantity.slice(1)}: ${title}`, units }, axis.name, lines);
       return [
-        chart("gain of each component", [
+        rates("gain of each component", [
           rate(
             "net input",
             times.map((_, day) => inputs.reduce((sum, values) => sum + values[day], 0)),
           ),
           ...held.map(([name, values]) => rate(NAMES[name] ?? name, values)),
         ]),
-        chart("fixer", [rate("", terms.get("fixer") ?? [])]),
-        chart("residual", [rate("", terms.get("imbalance") ?? [])]),
+        rates("fixer", [rate("", terms.get("fixer") ?? [])]),
+        rates("residual", [rate("", terms.get("imbalance") ?? [])]),
       ];
     });
   });

@@ -1,5 +1,4 @@
-import { mkdirSync } from "node:fs";
-import { basename, join, resolve } from "node:path";
+import { basename, resolve } from "node:path";
 import { type OutputSeries, timeMeanOf } from "../../src/diagnostics/scores/run-output-reader.js";
 import {
   type Comparison,
@@ -11,11 +10,12 @@ import {
 import { warnOnConsole } from "../../src/errors.js";
 import type { Field } from "../../src/grids/grid.js";
 import type { LatLonGrid } from "../../src/grids/lat-lon-grid.js";
-import { replaceTextFile, writeFailure } from "../../src/io/atomic-file.js";
 import { type Hdf5, loadHdf5 } from "../../src/io/hdf5.js";
+import { chart } from "../../src/report/charts.js";
 import type { Ramp } from "../../src/report/colour-scale.js";
-import { coastline, lineFigure, mapFigure, sectionFigure } from "../../src/report/figures.js";
 import { type Html, html, page, type Section, table } from "../../src/report/html.js";
+import { coastline, mapFigure, sectionFigure } from "../../src/report/maps.js";
+import { writePage } from "../../src/report/write-page.js";
 import { InputFile } from "../boundary/input-file.js";
 import { whyUnread } from "../config/schema.js";
 import { Config } from "../config/sources.js";
@@ -96,7 +96,7 @@ function timeSeries(run: FinishedRun): Html[] {
     const series = run.output.series(name);
     const points: [number, number][] = [];
     series?.each((field, { start, end }) => points.push([axis.of((start + end) / 2), series.grid.mean(field)]));
-    return series ? lineFigure({ title: series.longName, units: series.units }, axis.name, [{ points }]) : [];
+    return series ? chart({ title: series.longName, units: series.units }, axis.name, [{ points }]) : [];
   });
 }
 
@@ -173,14 +173,7 @@ export function writeReportWith(
     ],
     coasts(run),
   );
-  const path = join(folder, "artifacts", "report.html");
-  try {
-    mkdirSync(join(folder, "artifacts"), { recursive: true });
-  } catch (error) {
-    throw writeFailure(path, error);
-  }
-  replaceTextFile(path, text);
-  return path;
+  return writePage(folder, text);
 }
 
 export async function writeReport(folder: string, options?: ScoreOptions): Promise<string> {

@@ -27,7 +27,9 @@ function parseSeries(path: string): { years: number[]; values: number[] } {
     if (cells.length !== 2 || !cells.every((cell) => NUMBER.test(cell)))
       refuse(`"${content.slice(0, 60)}" is not a year and a concentration. Write two numbers, as 1979,336.8.`);
     if (ppm < CO2_LIMITS[0] || ppm > CO2_LIMITS[1])
-      refuse(`${ppm} is not a concentration from ${CO2_LIMITS.join(" to ")} ppm. Convert it to ppm.`);
+      refuse(
+        `${ppm} is not a concentration from ${CO2_LIMITS.join(" to ")} ppm. Put the year first, and convert to ppm.`,
+      );
     if (year <= (years.at(-1) ?? Number.NEGATIVE_INFINITY))
       refuse(`the year ${year} is out of order. Sort the rows, and remove repeats.`);
     years.push(year);

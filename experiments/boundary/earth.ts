@@ -4,6 +4,7 @@ import type { Field, Grid } from "../../src/grids/grid.js";
 import { binaryMask, fillGaps } from "../../src/grids/masks.js";
 import { Regridder } from "../../src/grids/regridder.js";
 import type { Hdf5 } from "../../src/io/hdf5.js";
+import type { NetcdfFile } from "../../src/io/netcdf/file.js";
 import type { TimeVaryingField } from "../../src/time/time-interpolation.js";
 import type { Config } from "../config/sources.js";
 import { readCo2Series } from "./co2.js";
@@ -17,12 +18,20 @@ const GAP_LIMITS = {
   qflux: { quiet: 0.05, most: 0.5 },
 };
 
+/** In place. A missing value becomes the lowest. */
+function clamp(field: Field, lowest: number, highest: number): Field {
+  for (let cell = 0; cell < field.length; cell++)
+    field[cell] = field[cell] > lowest ? Math.min(field[cell], highest) : lowest;
+  return field;
+}
+
 /** The boundary data, from the user's files or the bundled ones, on any grid. */
 export class Earth {
   /** The config keys of the user's files that have been read. */
   readonly filesRead = new Set<`${InputFile["name"] | "co2"}_file`>();
   private land: Field | undefined;
-  private heights: InputFile | undefined;
+  private terrain: { file: InputFile; heights: Field } | undefined;
+  private readonly headers = new Map<string, NetcdfFile>();
   /** By source and target: most inputs share a grid. */
   private readonly regridders = new Map<string, Map<Grid, Regridder>>();
 
@@ -40,12 +49,8 @@ export class Earth {
     if (this.land) return this.land;
     const file = this.open("land_fraction");
     const given = this.onlyRecord(file);
-    if (given.some(Number.isNaN)) file.refuse("has missing values. Give 0 over the sea.");
-    const fraction = this.covering(
-      file,
-      this.context.grid,
-      given.map((value) => Math.max(0, Math.min(1, value))),
-    );
+    if (given.includes(Number.NaN)) file.refuse("has missing values. Give 0 over the sea.");
+    const fraction = this.covering(file, this.context.grid, clamp(given, 0, 1));
     const threshold = this.config.settings.land_fraction_threshold;
     this.land = threshold === undefined ? fraction : binaryMask(fraction, threshold);
     return this.land;
@@ -53,18 +58,18 @@ export class Earth {
 
   /** In m. The sea floor, and anything missing, is taken to be at sea level. */
   orography(grid: Grid): Field {
-    this.heights ??= this.open("orography");
-    return this.covering(this.heights, grid, this.heightsAboveSea(this.heights));
+    const { file, heights } = this.heightsAboveSea();
+    return this.covering(file, grid, heights);
   }
 
   /** The standard deviation of the terrain within each cell, m. */
   terrainRoughness(grid: Grid): Field {
     const mean = this.orography(grid);
-    const file = this.heights as InputFile;
+    const { file, heights } = this.heightsAboveSea();
     return this.covering(
       file,
       grid,
-      this.heightsAboveSea(file).map((metres) => metres ** 2),
+      heights.map((metres) => metres * metres),
     ).map((square, cell) => Math.sqrt(Math.max(0, square - mean[cell] ** 2)));
   }
 
@@ -85,7 +90,8 @@ export class Earth {
   /** The share of the land that is ice sheet. */
   iceSheetFraction(grid: Grid): Field {
     const [ice, land] = ["ice_sheet_fraction", "land_fraction"].map(
-      (name) => new InputFile("land_fraction", this.config, this.hdf5, name),
+      (name) =>
+        new InputFile("land_fraction", this.config, this.hdf5, { bundledVariable: name, headers: this.headers }),
     );
     return this.regridder(ice, grid)
       .apply(ice.read(0), { mask: land.read(0) })
@@ -141,7 +147,7 @@ export class Earth {
         this.warn(`${file.path} ${lack} Gaps take the value of the nearest sea that has one.`);
         hasWarned = true;
       }
-      return fillGaps(grid, field).map((value) => Math.max(limits[0], Math.min(limits[1], value)));
+      return clamp(fillGaps(grid, field), ...limits);
     };
     if (file.records === 1 && file.time) this.warn(`${file.path} has one record, which is used for every date.`);
     return followRecords(file, read, {
@@ -154,11 +160,14 @@ export class Earth {
 
   private open(name: InputFile["name"]): InputFile {
     if (this.config.settings[`${name}_file`]) this.filesRead.add(`${name}_file`);
-    return new InputFile(name, this.config, this.hdf5);
+    return new InputFile(name, this.config, this.hdf5, { headers: this.headers });
   }
 
-  private heightsAboveSea(file: InputFile): Field {
-    return this.onlyRecord(file).map((metres) => Math.max(0, metres || 0));
+  private heightsAboveSea(): { file: InputFile; heights: Field } {
+    if (this.terrain) return this.terrain;
+    const file = this.open("orography");
+    this.terrain = { file, heights: clamp(this.onlyRecord(file), 0, Number.POSITIVE_INFINITY) };
+    return this.terrain;
   }
 
   private regridder({ path, horizontal }: InputFile, grid: Grid): Regridder {

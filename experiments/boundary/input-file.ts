@@ -6,16 +6,15 @@ import { chooseVariable, findHorizontal, type Horizontal, readField } from "../.
 import { findTimeAxis, type TimeAxis } from "../../src/io/netcdf/time-axis.js";
 import { packageFile } from "../../src/io/package-files.js";
 import { unitConverter } from "../../src/io/units.js";
+import { rangeOf } from "../../src/numerics/statistics.js";
 import type { Config } from "../config/sources.js";
 import { INPUTS, type InputName } from "./inputs.js";
 
-function rangeOf(field: Field): [number, number] {
-  let [lowest, highest] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
-  for (let cell = 0; cell < field.length; cell++) {
-    if (field[cell] < lowest) lowest = field[cell];
-    if (field[cell] > highest) highest = field[cell];
-  }
-  return [lowest, highest];
+interface InputOptions {
+  /** Reads this variable of the bundled file, whatever the config says. */
+  readonly bundledVariable?: string;
+  /** The files that have been opened before, by path, whose headers need not be read again. */
+  readonly headers?: Map<string, NetcdfFile>;
 }
 
 /** One input's records, on the file's own grid, in the model's units. The file is open only while a record is read. */
@@ -24,7 +23,7 @@ export class InputFile {
   readonly horizontal: Horizontal;
   readonly time: TimeAxis | undefined;
   readonly records: number;
-  private file: NetcdfFile | undefined;
+  private readonly headers: Map<string, NetcdfFile>;
   private readonly variableName: string;
   private readonly units: string | undefined;
   private readonly recordAxis: number | undefined;
@@ -33,9 +32,9 @@ export class InputFile {
     readonly name: InputName,
     private readonly config: Config,
     private readonly hdf5: Hdf5,
-    /** Reads this variable of the bundled file, whatever the config says. */
-    bundledVariable?: string,
+    { bundledVariable, headers = new Map() }: InputOptions = {},
   ) {
+    this.headers = headers;
     const { settings } = config;
     const given = bundledVariable ? undefined : settings[`${name}_file`];
     const orphan = ([`${name}_variable`, `${name}_units`] as const).find((key) => settings[key] !== undefined);
@@ -104,8 +103,9 @@ export class InputFile {
 
   private withFile<T>(action: (file: NetcdfFile) => T): T {
     return this.config.about(`${this.name}_file`, () => {
-      this.file = this.file?.reopen() ?? openNetcdfWith(this.path, this.hdf5);
-      return using(this.file, action);
+      const file = this.headers.get(this.path)?.reopen() ?? openNetcdfWith(this.path, this.hdf5);
+      this.headers.set(this.path, file);
+      return using(file, action);
     });
   }
 }

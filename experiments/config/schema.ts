@@ -1,6 +1,19 @@
 import { z } from "zod";
 import { REDUCTIONS } from "../../src/diagnostics/reduction.js";
-import { choice, dateText, duration, flag, integer, list, number, table, text } from "../../src/io/config-values.js";
+import {
+  choice,
+  dateText,
+  defaulted,
+  duration,
+  flag,
+  integer,
+  type KeyNotes,
+  list,
+  number,
+  optional,
+  table,
+  text,
+} from "../../src/io/config-values.js";
 import { FLOAT_TYPES } from "../../src/numerics/kernel-memory.js";
 import { isTable, type ParameterTables } from "../../src/parameters/entries.js";
 import { UNIVERSAL_FUNCTION_NAMES } from "../../src/thermodynamics/universal-functions.js";
@@ -15,35 +28,12 @@ export type ModeName = (typeof MODE_NAMES)[number];
 const except = (modes: readonly ModeName[], ...left: ModeName[]): ModeName[] =>
   modes.filter((mode) => !left.includes(mode));
 
-/** What the help and the manual say of a key. */
-export interface KeyNotes {
-  readonly kind: string;
-  readonly help: string;
-  /** As a user would write it; absent for a key that is worked out, or has none. */
-  readonly byDefault?: unknown;
+/** Whether a key of a run applies, and how it is read. */
+export interface RunKeyNotes extends KeyNotes {
   /** The modes that read it; by default all. */
   readonly modes?: readonly ModeName[];
   /** Its value is a path or a list of paths, relative to the file that sets it. */
   readonly isPath?: boolean;
-}
-
-type Scope = Pick<KeyNotes, "modes" | "isPath">;
-
-function optional<Output, Input>(
-  type: z.ZodType<Output, Input>,
-  help: string,
-  scope: Scope = {},
-): z.ZodOptional<z.ZodType<Output, Input>> {
-  return type.optional().meta({ ...type.meta(), help, ...scope });
-}
-
-function defaulted<Output, Input>(
-  type: z.ZodType<Output, Input>,
-  byDefault: Input,
-  help: string,
-  scope: Scope = {},
-): z.ZodPrefault<z.ZodType<Output, Input>> {
-  return type.prefault(byDefault as z.core.util.NoUndefined<Input>).meta({ ...type.meta(), help, byDefault, ...scope });
 }
 
 const reduction = choice(REDUCTIONS, {
@@ -123,7 +113,7 @@ export const runSchema = z.object({
   dt: optional(duration(), "The step of every component that is not given its own."),
   dt_cpl: optional(
     duration(),
-    "The coupling step. It divides a day. By default, dt_atmos or dt if given, or else two stable steps.",
+    "The coupling step. It divides a day. By default, dt_atmos or dt if given, or else four stable steps; two with diurnal_cycle.",
   ),
   dt_atmos: optional(duration(), "The atmosphere's step. It divides dt_cpl. By default, a stable one."),
   dt_land: optional(duration(), "The land's step: a divisor or a multiple of dt_cpl.", {
@@ -133,7 +123,7 @@ export const runSchema = z.object({
   dt_seaice: optional(duration(), "The sea ice's step, likewise.", { modes: EARTH_LIKE }),
   dt_rad: optional(
     duration(),
-    "The time between radiation calls: a multiple of dt_atmos. By default, about 6 hours; with diurnal_cycle, dt_cpl.",
+    "The time between radiation calls: a multiple of dt_atmos. By default, about 12 hours; with diurnal_cycle, dt_cpl.",
     coupled,
   ),
 
@@ -256,8 +246,8 @@ export type ConfigKey = keyof RunSettings;
 
 export const CONFIG_KEYS = Object.keys(runSchema.shape) as ConfigKey[];
 
-export function notesOn(schema: z.ZodType): KeyNotes {
-  return schema.meta() as unknown as KeyNotes;
+export function notesOn(schema: z.ZodType): RunKeyNotes {
+  return schema.meta() as unknown as RunKeyNotes;
 }
 
 /** Fills in the choices whose defaults follow from the mode. */

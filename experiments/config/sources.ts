@@ -26,20 +26,22 @@ export interface ConfigSource {
   readonly directory: string;
 }
 
-export function presetNames(): string[] {
-  return readdirSync(packageFile("config", "runs")).map((file) => basename(file, ".toml"));
+type PresetKind = "runs" | "calibrations";
+
+export function presetNames(kind: PresetKind = "runs"): string[] {
+  return readdirSync(packageFile("config", kind)).map((file) => basename(file, ".toml"));
 }
 
 /** Reads a file, or else the preset of that name. */
-export function readConfigSource(fileOrPreset: string): ConfigSource {
+export function readConfigSource(fileOrPreset: string, kind: PresetKind = "runs"): ConfigSource {
   const isFile = existsSync(fileOrPreset) && !statSync(fileOrPreset).isDirectory();
-  const preset = isFile ? undefined : presetNames().find((name) => name === fileOrPreset.toLowerCase());
+  const preset = isFile ? undefined : presetNames(kind).find((name) => name === fileOrPreset.toLowerCase());
   if (!isFile && !preset && !/[./\\]/.test(fileOrPreset)) {
     throw new InputError(
-      `${fileOrPreset}: there is no such file or preset.${didYouMean(fileOrPreset, presetNames())} The presets are ${presetNames().join(", ")}.`,
+      `${fileOrPreset}: there is no such file or preset.${didYouMean(fileOrPreset, presetNames(kind))} The presets are ${presetNames(kind).join(", ")}.`,
     );
   }
-  const path = preset ? packageFile("config", "runs", `${preset}.toml`) : fileOrPreset;
+  const path = preset ? packageFile("config", kind, `${preset}.toml`) : fileOrPreset;
   return { origin: preset ? `preset ${preset}` : path, values: readSettingsFile(path), directory: dirname(path) };
 }
 

@@ -18,7 +18,7 @@ export abstract class Grid {
   /** The lengths of its dimensions in a file. */
   abstract readonly shape: readonly number[];
   /** Each cell's share of the sphere's area. */
-  abstract readonly weights: Field;
+  abstract get weights(): Field;
 
   /** Of a cell's centre, in degrees. */
   abstract latitudeOf(cell: number): number;

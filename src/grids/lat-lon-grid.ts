@@ -15,8 +15,8 @@ export class LatLonGrid extends Grid {
   readonly shape: readonly number[];
   readonly rows: number;
   readonly columns: number;
-  readonly weights: Field;
   readonly sineEdges: Float64Array;
+  private shares: Field | undefined;
 
   constructor(
     readonly latitude: Axis,
@@ -28,12 +28,20 @@ export class LatLonGrid extends Grid {
     this.size = this.rows * this.columns;
     this.shape = [this.rows, this.columns];
     this.sineEdges = latitude.edges.map((edge) => Math.sin(edge * RADIANS_PER_DEGREE));
-    this.weights = new Float64Array(this.size);
+  }
+
+  /** Worked out when first needed: many grids are only read from a file's header. */
+  get weights(): Field {
+    if (this.shares) return this.shares;
+    const { edges } = this.longitude;
+    const shares = new Float64Array(this.size);
     for (let row = 0, cell = 0; row < this.rows; row++) {
       const height = (this.sineEdges[row + 1] - this.sineEdges[row]) / 720;
       for (let column = 0; column < this.columns; column++)
-        this.weights[cell++] = height * (longitude.edges[column + 1] - longitude.edges[column]);
+        shares[cell++] = height * (edges[column + 1] - edges[column]);
     }
+    this.shares = shares;
+    return shares;
   }
 
   latitudeOf(cell: number): number {

@@ -2,7 +2,7 @@
 // in quotes), and its error says how to write the value.
 import { z } from "zod";
 import { InputError } from "../errors.js";
-import { show } from "../parameters/entries.js";
+import { isTable, show } from "../parameters/entries.js";
 import { didYouMean } from "../suggest.js";
 import { type Duration, parseDuration } from "../time/duration.js";
 
@@ -42,6 +42,29 @@ export function number(lowest: number, highest: number, whole = false): z.ZodTyp
 }
 
 export const integer = (lowest: number, highest: number): z.ZodType<number, number> => number(lowest, highest, true);
+
+export function positive(): z.ZodType<number, number> {
+  return parsed("a number above zero", (written) => {
+    const value = toNumber(written);
+    return typeof value === "number" && value > 0 && Number.isFinite(value)
+      ? value
+      : refuse(written, "a number above zero");
+  });
+}
+
+/** Text to be handed to another program as it is. A number is taken as its digits. */
+export function word(): z.ZodType<string, string | number> {
+  return parsed("text", (value) =>
+    typeof value === "number" || (typeof value === "string" && !value.includes("\0"))
+      ? String(value)
+      : refuse(value, "text, in quotes"),
+  );
+}
+
+/** A table whose keys something else checks. */
+export function anyTable(): z.ZodType<Record<string, unknown>, Record<string, unknown>> {
+  return parsed("a table", (value) => (isTable(value) ? value : refuse(value, "a table, as { name = value }")));
+}
 
 export function flag(): z.ZodType<boolean, boolean> {
   return parsed("true or false", (value) => {
@@ -120,6 +143,32 @@ export function table<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Sh
   });
 }
 
+/** What the help and the manual say of a key. */
+export interface KeyNotes {
+  readonly kind: string;
+  readonly help: string;
+  /** As a user would write it; absent for a key that is worked out, or has none. */
+  readonly byDefault?: unknown;
+}
+
+/** `scope` joins the key's notes. */
+export function optional<Output, Input>(
+  type: z.ZodType<Output, Input>,
+  help: string,
+  scope: object = {},
+): z.ZodOptional<z.ZodType<Output, Input>> {
+  return type.optional().meta({ ...type.meta(), help, ...scope });
+}
+
+export function defaulted<Output, Input>(
+  type: z.ZodType<Output, Input>,
+  byDefault: Input,
+  help: string,
+  scope: object = {},
+): z.ZodPrefault<z.ZodType<Output, Input>> {
+  return type.prefault(byDefault as z.core.util.NoUndefined<Input>).meta({ ...type.meta(), help, byDefault, ...scope });
+}
+
 /** Parses, or throws an InputError that names the key as `diagnostics[2].period`, counting from 1. */
 export function parseWith<Output>(
   schema: z.ZodType<Output>,
@@ -134,5 +183,5 @@ export function parseWith<Output>(
   const key = path.map((part, index) =>
     typeof part === "number" ? `[${part + 1}]` : `${index > 0 ? "." : ""}${String(part)}`,
   );
-  throw new InputError(`${originOf(String(path[0]))}: ${key.join("")}: ${message}`);
+  throw new InputError(`${originOf(String(path[0]))}: ${key.length > 0 ? `${key.join("")}:` : "it"} ${message}`);
 }

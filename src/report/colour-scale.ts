@@ -1,14 +1,13 @@
-import { bisectRight, nice, quantileSorted, ticks } from "d3-array";
-import { rgb } from "d3-color";
-import { interpolateBrBG, interpolateRdBu, interpolateViridis, interpolateYlGnBu } from "d3-scale-chromatic";
+import { intervalAt } from "../grids/lat-lon-grid.js";
+import { d3 } from "./d3.js";
 
 /** Sequential ramps for amounts; diverging ones, centred on zero, for signed quantities. */
 const RAMPS = {
-  amount: { colour: interpolateViridis, isSigned: false },
-  water: { colour: interpolateYlGnBu, isSigned: false },
-  signed: { colour: (share: number): string => interpolateRdBu(1 - share), isSigned: true },
-  signedWater: { colour: interpolateBrBG, isSigned: true },
-};
+  amount: { scheme: "interpolateViridis", isSigned: false },
+  water: { scheme: "interpolateYlGnBu", isSigned: false },
+  signed: { scheme: "interpolateRdBu", isSigned: true },
+  signedWater: { scheme: "interpolateBrBG", isSigned: true },
+} as const;
 export type Ramp = keyof typeof RAMPS;
 
 const MISSING_COLOUR = [190, 190, 190];
@@ -21,7 +20,11 @@ export class ColourScale {
   readonly palette: number[][];
 
   constructor(values: Float64Array, ramp: Ramp) {
-    const { colour, isSigned } = RAMPS[ramp];
+    const { scheme, isSigned } = RAMPS[ramp];
+    const { nice, quantileSorted, ticks } = d3("array");
+    const { rgb } = d3("color");
+    const along = d3("scale-chromatic")[scheme];
+    const colour = (share: number): string => along(ramp === "signed" ? 1 - share : share);
     const sorted = Array.from(values.filter(Number.isFinite).sort());
     const [low, high] = [0.01, 0.99].map((share) => quantileSorted(sorted, share) ?? 0);
     const reach = Math.max(Math.abs(low), Math.abs(high)) || 1;
@@ -34,6 +37,6 @@ export class ColourScale {
   }
 
   indexOf(value: number): number {
-    return Number.isNaN(value) ? this.palette.length - 1 : bisectRight(this.thresholds, value);
+    return Number.isNaN(value) ? this.palette.length - 1 : intervalAt(this.thresholds, value) + 1;
   }
 }

@@ -42,7 +42,7 @@ p { margin: .3rem 0; color: #495266; overflow-wrap: anywhere } nav a { margin-ri
 figure { margin: 0 } figcaption { font-weight: 600; font-size: .92rem } figcaption span { font-weight: 400; color: #495266 }
 svg { width: 100%; height: auto; font-size: 11px } svg text { fill: #333c4d } svg image { image-rendering: pixelated }
 .scrolling { overflow-x: auto } table { border-collapse: collapse; margin: .5rem 0; font-size: .92rem }
-th, td { padding: .15rem .8rem; border-bottom: 1px solid #e6e9ee; text-align: left } td { overflow-wrap: anywhere }
+th, td { padding: .15rem .8rem; border-bottom: 1px solid #e6e9ee; text-align: left } td { overflow-wrap: anywhere; white-space: pre-line }
 td.number { text-align: right; font-variant-numeric: tabular-nums; white-space: nowrap }`;
 
 export interface Section {

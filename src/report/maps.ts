@@ -1,44 +1,17 @@
-// Maps, sections and line charts, as inline SVG.
-import { nice, ticks } from "d3-array";
-import { contours } from "d3-contour";
+// Maps and sections, as inline SVG.
+
 import type { Field, Grid } from "../grids/grid.js";
 import { intervalAt, LatLonGrid } from "../grids/lat-lon-grid.js";
 import { namedGrid } from "../grids/named-grids.js";
 import { Regridder } from "../grids/regridder.js";
 import { ColourScale, type Ramp } from "./colour-scale.js";
-import { type Content, type Html, html, prettyUnits } from "./html.js";
+import { d3 } from "./d3.js";
+import { type Caption, figure, HEIGHT, label, round, WIDTH } from "./frame.js";
+import { type Html, html } from "./html.js";
 import { paletteImage } from "./png.js";
 
-export interface Caption {
-  readonly title: string;
-  readonly units: string;
-  readonly detail?: string;
-}
-
-/** The plotting area within each figure. */
-const [LEFT, TOP, WIDTH, HEIGHT] = [60, 8, 400, 200];
-const LINE_COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333"];
-
-const label = (value: number): string =>
-  (value !== 0 && Math.abs(Math.log10(Math.abs(value)) - 1) > 4
-    ? value.toExponential(1)
-    : String(Number(value.toPrecision(6)))
-  ).replace("-", "−");
 const degrees = (value: number, positive: string, negative: string): string =>
   `${Math.abs(value)}°${value % 180 === 0 ? "" : value > 0 ? positive : negative}`;
-const round = (value: number): number => Math.round(10 * value) / 10;
-
-/** A tick's place runs from 0 to 1, rightward or upward. */
-type Ticks = readonly (readonly [place: number, text: string])[];
-
-function figure({ title, units, detail }: Caption, plot: Content, across: Ticks, up: Ticks, footer: Content): Html {
-  return html`<figure><figcaption>${title} <span>(${prettyUnits(units)})${detail && `, ${detail}`}</span></figcaption>
-<svg viewBox="0 0 ${LEFT + WIDTH + 18} ${HEIGHT + 66}" role="img" aria-label="${title}"><g transform="translate(${LEFT} ${TOP})">${plot}
-<rect width="${WIDTH}" height="${HEIGHT}" fill="none" stroke="#6a7385"/>
-${across.map(([place, text]) => html`<path d="M${round(place * WIDTH)} ${HEIGHT}v4" stroke="#6a7385"/><text x="${round(place * WIDTH)}" y="${HEIGHT + 15}" text-anchor="middle">${text}</text>`)}
-${up.map(([place, text]) => html`<path d="M0 ${round((1 - place) * HEIGHT)}h-4" stroke="#6a7385"/><text x="-6" y="${round((1 - place) * HEIGHT + 4)}" text-anchor="end">${text}</text>`)}
-<g transform="translate(0 ${HEIGHT + 24})">${footer}</g></g></svg></figure>`;
-}
 
 function colourBar({ thresholds, palette }: ColourScale): Html {
   const width = WIDTH / (thresholds.length + 1);
@@ -79,7 +52,7 @@ const COAST_ID = "coast";
 export function coastline(grid: Grid, landFraction: Field): Html {
   const landAt = pixelValues(grid, landFraction);
   const values = Array.from({ length: 360 * 180 }, (_, at) => landAt(at % 360, Math.floor(at / 360)));
-  const rings = contours().size([360, 180]).contour(values, 0.5).coordinates.flat();
+  const rings = d3("contour").contours().size([360, 180]).contour(values, 0.5).coordinates.flat();
   const isOnFrame = ([x, y]: number[]): boolean => x <= 0 || x >= 360 || y <= 0 || y >= 180;
   const path = rings
     .map((ring) =>
@@ -138,53 +111,8 @@ export function sectionFigure(
     HEIGHT,
     (x, y) => (1 - up[y][1]) * along(up[y][0], across[x]) + up[y][1] * along(up[y][0] + 1, across[x]),
   );
-  const levels = ticks(top / 100, bottom / 100, 5).map(
-    (hPa) => [(bottom - 100 * hPa) / (bottom - top), `${hPa} hPa`] as const,
-  );
+  const levels = d3("array")
+    .ticks(top / 100, bottom / 100, 5)
+    .map((hPa) => [(bottom - 100 * hPa) / (bottom - top), `${hPa} hPa`] as const);
   return figure(caption, plot, LATITUDE_TICKS, levels, colourBar(scale));
-}
-
-export interface Line {
-  readonly name?: string;
-  readonly points: readonly (readonly [x: number, y: number])[];
-}
-
-/** More points than this are averaged in runs, which keeps the page small. */
-const MOST_POINTS = 600;
-
-function thinned(points: Line["points"]): Line["points"] {
-  const run = Math.ceil(points.length / MOST_POINTS);
-  return Array.from({ length: Math.ceil(points.length / run) }, (_, index) => {
-    const part = points.slice(index * run, (index + 1) * run);
-    return part.reduce(([x, y], point) => [x + point[0] / part.length, y + point[1] / part.length], [0, 0]);
-  });
-}
-
-export function lineFigure(caption: Caption, xName: string, lines: readonly Line[]): Html {
-  const drawn = lines.map(({ points }) => thinned(points.filter(([, y]) => Number.isFinite(y))));
-  const axis = (part: 0 | 1): { place: (value: number) => number; marks: Ticks } => {
-    const values = drawn.flat().map((point) => point[part]);
-    const [low, high] = values.length > 0 ? [Math.min(...values), Math.max(...values)] : [0, 0];
-    const margin = high - low > 1e-5 * Math.abs(high) ? 0 : Math.abs(high) * 1e-3 || 1;
-    const [from, to] = nice(low - margin, high + margin, 5);
-    const place = (value: number): number => (value - from) / (to - from);
-    return { place, marks: ticks(from, to, 5).map((value) => [place(value), label(value)]) };
-  };
-  const [x, y] = [axis(0), axis(1)];
-  const grid = y.marks.map(([place]) => html`<path d="M0 ${round((1 - place) * HEIGHT)}h${WIDTH}" stroke="#e6e9ee"/>`);
-  const paths = drawn.map((points, index) => {
-    const steps = points.map(
-      (point) => `${round(x.place(point[0]) * WIDTH)} ${round((1 - y.place(point[1])) * HEIGHT)}`,
-    );
-    return (
-      steps.length > 0 &&
-      html`<path d="M${steps.join("L")}h0" fill="none" stroke="${LINE_COLOURS[index % LINE_COLOURS.length]}" stroke-width="${steps.length > 1 ? 1.5 : 6}" stroke-linecap="round"/>`
-    );
-  });
-  const legend = lines.map(
-    ({ name }, index) =>
-      name && html`<tspan fill="${LINE_COLOURS[index % LINE_COLOURS.length]}" dx="8">● ${name}</tspan>`,
-  );
-  const footer = html`<text x="${WIDTH / 2}" y="6" text-anchor="middle">${xName}</text><text x="${WIDTH / 2}" y="24" text-anchor="middle">${legend}</text>`;
-  return figure(caption, [grid, paths], x.marks, y.marks, footer);
 }

@@ -163,7 +163,7 @@ describe("a table of CO2", () => {
 
   test.each([
     ["1978,335,5\n1979,336,5", /line 1: .*Write two numbers/],
-    ["1978,3.35e-4\n1979,3.36e-4", /line 1: .*Convert it to ppm/],
+    ["1978,3.35e-4\n1979,3.36e-4", /line 1: .*convert to ppm/],
     ["1979,336\n1978,335", /line 2: the year 1978 is out of order/],
     ["1978,335\n1979,-99.99", /line 2: /],
     ["1990,354\n1991,355", /covers 1990 to 1991, and the run needs 1979/],

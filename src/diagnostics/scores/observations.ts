@@ -2,10 +2,11 @@ import { basename } from "node:path";
 import { InputError, messageOf } from "../../errors.js";
 import type { Field, Grid } from "../../grids/grid.js";
 import type { NetcdfFile } from "../../io/netcdf/file.js";
-import { findHorizontal, hasHorizontal, readField } from "../../io/netcdf/gridded-variable.js";
+import { chooseVariable, findHorizontal, hasHorizontal, readField } from "../../io/netcdf/gridded-variable.js";
 import { findTimeAxis } from "../../io/netcdf/time-axis.js";
 import type { Variable } from "../../io/netcdf/variable.js";
 import { unitConverter } from "../../io/units.js";
+import type { CalendarDate } from "../../time/calendar.js";
 import { MonthlyMeans, SEASON_NAMES, type Season } from "./seasons.js";
 
 /** Other data sets' names for CMIP's variables, in lower case. */
@@ -35,6 +36,22 @@ export interface ObservationHints {
   readonly pressure?: number;
 }
 
+interface ReadingHints extends ObservationHints {
+  /** For a single level whose pressure nothing states, Pa. */
+  readonly assumedPressure?: number;
+  readonly unitsRemedy?: string;
+}
+
+/** One variable on one level, in a file that is open. */
+export interface ObservedLevel {
+  readonly grid: Grid;
+  readonly pressure?: number;
+  /** The middle of each record. A single map has none, and may have a season. */
+  readonly dates?: readonly CalendarDate[];
+  readonly season?: Season;
+  read(record: number): Field;
+}
+
 /** One variable on one level. */
 export interface Observation {
   readonly grid: Grid;
@@ -50,16 +67,16 @@ export const cmipNameOf = ({ name }: Variable): string => {
 export const mapsIn = (file: NetcdfFile): Variable[] =>
   [...file.variables.values()].filter((variable) => hasHorizontal(file, variable));
 
-function converter(
-  variable: Variable,
-  units: string,
-  sample: Field,
-  hints: ObservationHints,
-): (value: number) => number {
+/** The map that goes by this CMIP name, or else the only one. `key` is how the user can name another. */
+export function chooseObserved(file: NetcdfFile, name: string, key: string): Variable {
+  return mapsIn(file).find((variable) => cmipNameOf(variable) === name.toLowerCase()) ?? chooseVariable(file, [], key);
+}
+
+function converter(variable: Variable, units: string, sample: Field, hints: ReadingHints): (value: number) => number {
   // A share with no units is a percentage if it passes 1.
   const guess = units === "%" ? (sample.some((value) => value > 1.5) ? "%" : "1") : undefined;
   const stated = hints.units?.[variable.name] ?? variable.units ?? guess;
-  const remedy = `Give them with --units ${variable.name}=...`;
+  const remedy = hints.unitsRemedy ?? `Give them with --units ${variable.name}=...`;
   if (stated === undefined) return variable.refuse(`has no units. ${remedy}`);
   try {
     return unitConverter(stated, units);
@@ -78,16 +95,16 @@ function pressuresAlong(file: NetcdfFile, dimension: string): number[] | undefin
 }
 
 /**
- * A variable's seasonal means in `units`, over all the years that it has. The season of a single map, and the
+ * A variable's levels, to be read in `units`. The season of a single map, and the
  * pressure of a single level, may be in the file's name: `ua_300hPa_DJF.nc`.
  */
-export function readObservations(
+export function openObservations(
   file: NetcdfFile,
   variable: Variable,
   units: string,
   needsPressure: boolean,
-  hints: ObservationHints,
-): Observation[] {
+  hints: ReadingHints,
+): ObservedLevel[] {
   const horizontal = findHorizontal(file, variable);
   const time = findTimeAxis(file, variable);
   const { grid, otherAxes } = horizontal;
@@ -106,7 +123,7 @@ export function readObservations(
   const named = Number.parseFloat(words.find((word) => /^\d+(HPA|MB)$/.test(word)) ?? "") * 100;
   const pressures =
     levelAxis === undefined
-      ? [needsPressure ? (hints.pressure ?? named) : undefined]
+      ? [needsPressure ? (hints.pressure ?? (named || hints.assumedPressure) ?? Number.NaN) : undefined]
       : (pressuresAlong(file, variable.dimensions[levelAxis]) ?? []);
   if (pressures.some(Number.isNaN))
     variable.refuse("has no pressure level. Give it with --level, in hPa, or put it in the file's name, as 300hPa.");
@@ -118,25 +135,42 @@ export function readObservations(
         horizontal,
         otherAxes.map((axis) => (axis === time?.axis ? record : axis === levelAxis ? level : 0)),
       );
-    const first = read(0);
-    const convert = converter(variable, units, first, hints);
-    if (time === undefined || time.dates.length === 1) {
-      const season = hints.season ?? SEASON_NAMES.find((name) => words.includes(name));
-      if (season === undefined)
-        return variable.refuse(
-          `has one map. Give its season with --season (${SEASON_NAMES.join(", ")}), or put it in the file's name.`,
-        );
-      return { grid, pressure, seasons: new Map([[season, first.map(convert)]]) };
-    }
-    const means = new MonthlyMeans();
-    for (const [record, { month }] of time.middles.entries()) means.add(month, read(record));
-    const seasons = new Map<Season, Field>();
-    for (const season of SEASON_NAMES) {
-      const mean = means.season(season);
-      if (mean) seasons.set(season, mean.map(convert));
-    }
-    if (seasons.size === 0)
-      variable.refuse("does not hold all the months of any season. Give monthly means, or one map for a season.");
-    return { grid, pressure, seasons };
+    const convert = converter(variable, units, read(0), hints);
+    const isOneMap = time === undefined || time.dates.length === 1;
+    const when = isOneMap
+      ? { season: hints.season ?? SEASON_NAMES.find((name) => words.includes(name)) }
+      : { dates: time.middles };
+    return { grid, pressure, ...when, read: (record) => read(record).map(convert) };
   });
+}
+
+/** Each level's seasonal means, over all the years that it has. */
+export function readObservations(
+  file: NetcdfFile,
+  variable: Variable,
+  units: string,
+  needsPressure: boolean,
+  hints: ObservationHints,
+): Observation[] {
+  return openObservations(file, variable, units, needsPressure, hints).map(
+    ({ grid, pressure, dates, season, read }) => {
+      if (dates === undefined) {
+        if (season === undefined)
+          return variable.refuse(
+            `has one map. Give its season with --season (${SEASON_NAMES.join(", ")}), or put it in the file's name.`,
+          );
+        return { grid, pressure, seasons: new Map([[season, read(0)]]) };
+      }
+      const means = new MonthlyMeans();
+      for (const [record, { month }] of dates.entries()) means.add(month, read(record));
+      const seasons = new Map<Season, Field>();
+      for (const name of SEASON_NAMES) {
+        const mean = means.season(name);
+        if (mean) seasons.set(name, mean);
+      }
+      if (seasons.size === 0)
+        variable.refuse("does not hold all the months of any season. Give monthly means, or one map for a season.");
+      return { grid, pressure, seasons };
+    },
+  );
 }

@@ -21,6 +21,11 @@ const DISPLAY_UNITS: Readonly<Record<string, string>> = {
   hus: "g/kg",
 };
 
+export function displayUnits(name: string, stored: string): { units: string; convert(value: number): number } {
+  const units = Object.hasOwn(DISPLAY_UNITS, name) ? DISPLAY_UNITS[name] : stored;
+  return { units, convert: units === stored ? (value) => value : unitConverter(stored, units) };
+}
+
 export interface OutputRecord {
   /** Seconds since the start date. An instant's start and end are the same. */
   readonly start: number;
@@ -87,8 +92,7 @@ export class RunOutputReader {
         start: bounds?.[2 * i] ?? times[i],
         end: bounds?.[2 * i + 1] ?? times[i],
       }));
-      const units = DISPLAY_UNITS[name] ?? variable.units ?? "";
-      const convert = units === variable.units ? undefined : unitConverter(variable.units ?? "", units);
+      const { units, convert } = displayUnits(name, variable.units ?? "");
       return {
         name,
         units,
@@ -101,7 +105,7 @@ export class RunOutputReader {
             for (const [index, record] of records.entries()) {
               if (record.start < from) continue;
               const field = readField(variable, horizontal, [index, level]);
-              visit(convert ? field.map(convert) : field, record);
+              visit(units === variable.units ? field : field.map(convert), record);
             }
           }),
       };

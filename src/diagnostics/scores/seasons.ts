@@ -12,6 +12,9 @@ export const SEASON_NAMES = Object.keys(SEASONS) as Season[];
 
 const MONTH_DAYS = [31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
 
+export const seasonWeights = (season: Season): [month: number, days: number][] =>
+  SEASONS[season].map((month) => [month, MONTH_DAYS[month - 1]]);
+
 /** Averages records by calendar month, so that a season is not weighted towards the months that occur more often. */
 export class MonthlyMeans {
   private readonly months = new Map<number, { sum: Field; weight: Field }>();
@@ -35,9 +38,13 @@ export class MonthlyMeans {
     return held?.sum.map((sum, cell) => sum / held.weight[cell]);
   }
 
-  /** Nothing unless every month of the season is present. A cell that lacks one of them is missing. */
   season(season: Season): Field | undefined {
-    const parts = SEASONS[season].map((month) => ({ field: this.month(month), days: MONTH_DAYS[month - 1] }));
+    return this.over(seasonWeights(season));
+  }
+
+  /** Nothing unless every one of the months is present. A cell that lacks one of them is missing. */
+  over(months: readonly (readonly [month: number, days: number])[]): Field | undefined {
+    const parts = months.map(([month, days]) => ({ field: this.month(month), days }));
     if (parts.some(({ field }) => field === undefined)) return undefined;
     const total = parts.reduce((sum, { days }) => sum + days, 0);
     const mean = new Float64Array(parts[0].field?.length ?? 0);

@@ -1,0 +1,74 @@
+import { join } from "node:path";
+import {
+  calibrate,
+  constrainedGaussian,
+  EnsembleKalmanProcess,
+  inversion,
+  Observation,
+  Prior,
+  transformInversion,
+} from "../../experiments/calibration/index.js";
+import type { Process } from "../../src/calibration/kalman/process.js";
+import { buildMatrix } from "../../src/numerics/linear-algebra/matrix.js";
+import { inScratchFolder, median, peakMegabytes, terrella, timed } from "../support.js";
+
+function largeUpdate(process: Process): void {
+  const prior = new Prior([constrainedGaussian("x", 0, 1, -Infinity, Infinity, { repeats: 10 })]);
+  for (const size of [5000, 125_000, 500_000]) {
+    const ekp = new EnsembleKalmanProcess({
+      prior,
+      process,
+      ensembleSize: 50,
+      observations: new Observation({ values: new Float64Array(size), noise: 1 }),
+    });
+    const points = ekp.getU();
+    const outputs = buildMatrix(50, size, (member, at) => Math.sin(at + points.get(member, at % 10)));
+    console.log(
+      `  ${size} outputs, 50 members: ${timed(() => ekp.update(outputs)).toFixed(2)} s, ${peakMegabytes()} MB`,
+    );
+  }
+}
+
+/** The members are runs of the slab planet, so both cores are busy. */
+function workers(): void {
+  const changes = [
+    "model.set.t_end=120days",
+    "observations.realisations=4",
+    "method.ensemble_size=8",
+    "method.iterations=1",
+  ];
+  const time = (count: number): number =>
+    inScratchFolder((folder) =>
+      timed(() =>
+        terrella(
+          "calibrate",
+          "calibrate_slabplanet",
+          "--out",
+          join(folder, "out"),
+          ...[...changes, `backend.workers=${count}`].flatMap((change) => ["--set", change]),
+        ),
+      ),
+    );
+  const pairs = [1, 2, 3].map(() => [time(1), time(2)]);
+  const [one, two] = [0, 1].map((index) => median(pairs.map((pair) => pair[index])));
+  console.log(
+    `  12 runs of 120 days: ${one.toFixed(1)} s on one worker and ${two.toFixed(1)} s on two, ${(one / two).toFixed(2)} times as fast`,
+  );
+}
+
+async function perfectModel(): Promise<void> {
+  const start = performance.now();
+  const { parameters, misfit, model_runs } = await calibrate("calibrate_slabplanet");
+  for (const [name, { mean, sd }] of Object.entries(parameters))
+    console.log(`  ${name}: ${Number(mean).toPrecision(4)}, sd ${Number(sd).toPrecision(2)}`);
+  console.log(
+    `  misfit ${misfit[0].toFixed(0)} to ${misfit.at(-1)?.toFixed(1)}, ${model_runs} runs, ${((performance.now() - start) / 1000).toFixed(0)} s`,
+  );
+}
+
+export const ENSEMBLE_CASES = {
+  large_inversion: () => largeUpdate(inversion()),
+  large_transform: () => largeUpdate(transformInversion()),
+  workers,
+  perfect_model: perfectModel,
+};

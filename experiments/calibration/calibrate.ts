@@ -1,0 +1,145 @@
+import { join } from "node:path";
+import { type FailedMember, type FinishedBatch, failuresIn } from "../../src/calibration/ensemble-runner.js";
+import { EnsembleKalmanProcess } from "../../src/calibration/kalman/ensemble-kalman-process.js";
+import { iterate, marginalsAt, whyNotPosterior } from "../../src/calibration/kalman/iterate.js";
+import { fixedValues, formatValues } from "../../src/calibration/model/member-parameters.js";
+import { idKey } from "../../src/calibration/observations/ids.js";
+import { Observation } from "../../src/calibration/observations/observation.js";
+import type { ObservationSeries } from "../../src/calibration/observations/observation-series.js";
+import type { ParameterValues } from "../../src/calibration/priors/prior.js";
+import { kalmanReport } from "../../src/calibration/reports/kalman-report.js";
+import {
+  CALIBRATION_FORMAT_VERSION,
+  RESULT_FILE,
+  writeJson,
+} from "../../src/calibration/storage/calibration-folder.js";
+import { writeHistory } from "../../src/calibration/storage/history-file.js";
+import { type ParameterSummary, summariseByName } from "../../src/calibration/summary.js";
+import { warnOnConsole } from "../../src/errors.js";
+import { replaceTextFile } from "../../src/io/atomic-file.js";
+import { writePage } from "../../src/report/write-page.js";
+import { type CalibrationConfig, CalibrationFile } from "./calibration-config.js";
+import { kalmanOptions } from "./kalman-options.js";
+import { type Problem, type ProblemOptions, solveProblem } from "./problem.js";
+import { settingsOf } from "./schema.js";
+
+/** The contents of result.json. */
+export interface CalibrationResult {
+  readonly format_version: number;
+  readonly model: string;
+  readonly process: string;
+  readonly model_runs: number;
+  readonly failed_runs: number;
+  /** For each ensemble that was run, (mean g - y)' Gamma^-1 (mean g - y). */
+  readonly misfit: readonly number[];
+  readonly data_count: number;
+  readonly steps: readonly number[];
+  readonly parameters: Readonly<Record<string, ParameterSummary>>;
+  /** The physical values at the unconstrained mean, as in calibrated.toml. */
+  readonly calibrated: ParameterValues;
+  /** What a reader of the numbers must know. */
+  readonly cautions: readonly string[];
+  readonly failures: readonly FailedMember[];
+}
+
+/** The noise gains the discrepancy at the prior's mean. Of two unequal sides, it takes the upper. */
+function withDiscrepancy({ observations, discrepancy, data, prior, fixed }: Problem): ObservationSeries {
+  const { upper } = discrepancy.at({ ...prior.valuesAt(prior.mean), ...fixedValues(fixed) }, 0);
+  if (upper.every((variance) => variance === 0)) return observations;
+  const added = new Map(data.map(({ id }, at) => [idKey(id), upper[at]]));
+  return observations.map(
+    (group) =>
+      new Observation({ ...group, noise: group.noise.widened(group.ids.map((id) => added.get(idKey(id)) ?? 0)) }),
+  );
+}
+
+function cautionsOn(ekp: EnsembleKalmanProcess, batches: readonly FinishedBatch[]): string[] {
+  const why = whyNotPosterior(ekp);
+  const last = batches[batches.length - 1];
+  const [misfit, count] = [ekp.errors[batches.length - 1], last.ids.length];
+  const isShort =
+    !ekp.isFinished &&
+    ekp.process.posterior === "at unit time" &&
+    why === undefined &&
+    ekp.steps[ekp.iteration - 1] > 0.8;
+  const isPoor = misfit > 2 * count + 10 * Math.sqrt(count);
+  const lost = failuresIn([last]).length;
+  return [
+    why && `The spread is not the posterior's: ${why}.`,
+    isShort &&
+      isPoor &&
+      "The iterations ran out early, so the last update was a long one that no run has checked. Raise iterations.",
+    isPoor &&
+      !isShort &&
+      `The last misfit is ${misfit.toPrecision(3)}, for ${count} data. The model does not fit within the noise, so the spread understates the uncertainty.`,
+    lost > last.points.length / 4 &&
+      `${lost} of the last ${last.points.length} members failed, so the result leans away from where they lie.`,
+  ].filter((caution) => typeof caution === "string");
+}
+
+/** Calibrates with an ensemble Kalman method, from settings, a TOML or YAML file, or the name of a preset. */
+export async function calibrate(
+  config: CalibrationConfig | string,
+  options: ProblemOptions = {},
+): Promise<CalibrationResult> {
+  const file = new CalibrationFile(config, options.changes);
+  const { log, warn = warnOnConsole } = options;
+  const kalman = kalmanOptions(file);
+  const { iterations: _iterations, ...fixedSettings } = settingsOf(file.settings.method, "calibrate");
+  return solveProblem(
+    file,
+    {
+      command: "calibrate",
+      fixedSettings,
+      check({ prior }) {
+        const trial = file.about(
+          "method",
+          () =>
+            new EnsembleKalmanProcess({ ...kalman, prior, observations: new Observation({ values: [0], noise: 1 }) }),
+        );
+        if (trial.process.name === "sampler" && trial.getU().rows < prior.dimension + 2)
+          file.refuse("method.ensemble_size", `the sampler needs at least ${prior.dimension + 2} members here.`);
+        if (trial.process.name !== "sparse_inversion" && prior.weights("L1").some(Boolean))
+          warn(`${file.origin}: L1 has an effect only on sparse_inversion.`);
+      },
+      async solve(problem) {
+        const { prior, link, folder, runner } = problem;
+        const observations = withDiscrepancy(problem);
+        folder?.note({ noise: observations.all.noise });
+        const ekp = new EnsembleKalmanProcess({ ...kalman, prior, observations });
+        const batches = await iterate(ekp, runner, file.settings.method.iterations, (batch) => {
+          const failed = failuresIn([batch]).length;
+          log?.(
+            `${batch.name}: misfit ${ekp.errors.at(-1)?.toPrecision(4)}${failed > 0 ? `, ${failed} of ${batch.points.length} members failed` : ""}`,
+          );
+        });
+        const failures = failuresIn(batches);
+        const result: CalibrationResult = {
+          format_version: CALIBRATION_FORMAT_VERSION,
+          model: link.name,
+          process: ekp.process.name,
+          model_runs: batches.reduce((sum, { points }) => sum + points.length, 0),
+          failed_runs: failures.length,
+          misfit: ekp.errors,
+          data_count: observations.all.ids.length,
+          steps: ekp.steps,
+          parameters: summariseByName(prior, marginalsAt(ekp)),
+          calibrated: ekp.getPhiMean(),
+          cautions: cautionsOn(ekp, batches),
+          failures,
+        };
+        if (folder === undefined) return result;
+        const lead = `${result.process}: ${result.model_runs} runs in ${batches.length} iterations, of which ${failures.length} failed. Model discrepancy: ${problem.discrepancy.description}.`;
+        await writeHistory(join(folder.root, "history.nc"), ekp);
+        replaceTextFile(join(folder.root, "calibrated.toml"), formatValues(result.calibrated, problem.fixed));
+        writePage(
+          folder.root,
+          kalmanReport(ekp, { ...problem, model: link.name, notes: [lead, ...result.cautions], failures }),
+        );
+        writeJson(join(folder.root, RESULT_FILE), result, 2);
+        return result;
+      },
+    },
+    options,
+  );
+}

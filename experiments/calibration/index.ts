@@ -1,0 +1,67 @@
+export type { FailureHandler, Inflation } from "../../src/calibration/kalman/adjustments.js";
+export {
+  EnsembleKalmanProcess,
+  type KalmanOptions,
+  type UpdateOptions,
+} from "../../src/calibration/kalman/ensemble-kalman-process.js";
+export { gaussNewton } from "../../src/calibration/kalman/gauss-newton.js";
+export { inversion } from "../../src/calibration/kalman/inversion.js";
+export { delta, dropout, rbf, sec, secFisher, secNice } from "../../src/calibration/kalman/localisers.js";
+export { sampler } from "../../src/calibration/kalman/sampler.js";
+export {
+  constantScheduler,
+  dataMisfitScheduler,
+  eksStableScheduler,
+  mutableScheduler,
+} from "../../src/calibration/kalman/schedulers.js";
+export { sparseInversion } from "../../src/calibration/kalman/sparse-inversion.js";
+export { transformInversion } from "../../src/calibration/kalman/transform-inversion.js";
+export { unscented } from "../../src/calibration/kalman/unscented.js";
+export { checkLink } from "../../src/calibration/model/check-link.js";
+export { CommandLink } from "../../src/calibration/model/command-link.js";
+export { FunctionLink, type ModelFunction } from "../../src/calibration/model/function-link.js";
+export { type CallContext, type LinkOptions, ModelLink } from "../../src/calibration/model/model-link.js";
+export { matchInTime, type Outputs, type TimedOutput } from "../../src/calibration/model/outputs.js";
+export type { ParameterRange } from "../../src/calibration/model/ranges.js";
+export { readDataFile, readRangeFile } from "../../src/calibration/observations/data-files.js";
+export type { DataPoint } from "../../src/calibration/observations/data-points.js";
+export { type DataId, idKey } from "../../src/calibration/observations/ids.js";
+export {
+  denseNoise,
+  diagonalNoise,
+  lowRankNoise,
+  type Noise,
+  sampleNoise,
+} from "../../src/calibration/observations/noise.js";
+export { Observation } from "../../src/calibration/observations/observation.js";
+export {
+  fixedMinibatcher,
+  ObservationSeries,
+  randomMinibatcher,
+} from "../../src/calibration/observations/observation-series.js";
+export { constrainedGaussian } from "../../src/calibration/priors/constrained-gaussian.js";
+export {
+  bounded,
+  boundedAbove,
+  boundedBelow,
+  type Constraint,
+  noConstraint,
+} from "../../src/calibration/priors/constraints.js";
+export {
+  type Distribution,
+  gamma,
+  logNormal,
+  mvNormal,
+  normal,
+  samples,
+  uniform,
+  vectorOf,
+} from "../../src/calibration/priors/distributions.js";
+export { type ParameterPrior, type ParameterValues, Prior, uniformPrior } from "../../src/calibration/priors/prior.js";
+export { saveParameterEnsemble } from "../../src/calibration/storage/stored-batch.js";
+export { Matrix } from "../../src/numerics/linear-algebra/matrix.js";
+export { Random } from "../../src/numerics/random.js";
+export { type CalibrationResult, calibrate } from "./calibrate.js";
+export type { CalibrationConfig } from "./calibration-config.js";
+export type { ProblemOptions } from "./problem.js";
+export { readPriorFile } from "./read-priors.js";

@@ -1,0 +1,82 @@
+import type { EnsembleRunner } from "../../src/calibration/ensemble-runner.js";
+import type { AnyLink } from "../../src/calibration/model/model-link.js";
+import { readDataFile } from "../../src/calibration/observations/data-files.js";
+import { type DataPoint, mergeData } from "../../src/calibration/observations/data-points.js";
+import type { DataId } from "../../src/calibration/observations/ids.js";
+import { Observation } from "../../src/calibration/observations/observation.js";
+import { InputError, type Warn } from "../../src/errors.js";
+import type { CalibrationFile } from "./calibration-config.js";
+import { loadModel, type ModelSpec } from "./load-model.js";
+import { type Priors, readPriors } from "./read-priors.js";
+
+export interface Observed {
+  /** The units of minibatches. */
+  readonly groups: readonly Observation[];
+  /** Only where the data have more to say than the groups do: two-sided errors, or a space. */
+  readonly points?: readonly DataPoint[];
+}
+
+/** A model, its priors and its data, all checked, before anything is run or written. */
+export interface ModelPlan extends Priors {
+  readonly link: AnyLink;
+  readonly spec?: ModelSpec;
+  /** The data may need runs of the model. */
+  observe(runner: EnsembleRunner): Promise<Observed>;
+  unitsOf?(id: DataId): string | undefined;
+}
+
+/** The Kalman methods take one error for each datum: the mean of the upper and the lower. */
+function grouped(points: readonly DataPoint[], needsGroups: boolean): Observation[] {
+  const groups = new Map<string | number, DataPoint[]>();
+  for (const [index, point] of points.entries()) {
+    const key = needsGroups ? (point.group ?? index) : "data";
+    groups.get(key)?.push(point) ?? groups.set(key, [point]);
+  }
+  return [...groups].map(
+    ([name, own]) =>
+      new Observation({
+        name: String(name),
+        ids: own.map(({ id }) => id),
+        values: own.map(({ value }) => value),
+        noise: own.map(({ upperError, lowerError }) => ((upperError + lowerError) / 2) ** 2),
+      }),
+  );
+}
+
+async function planOwnModel(file: CalibrationFile): Promise<ModelPlan> {
+  const { module, command, name, time_tolerance: timeTolerance } = file.settings.model;
+  const { file: table, minibatch_size } = file.settings.observations;
+  file.refuseAny("model", ["set", "start_from", "spinup", "keep_output"], "without model.run");
+  file.refuseAny("observations", ["fields", "run", "spinup", "truth", "realisations"], "without model.run");
+  const spec = file.given.link
+    ? undefined
+    : {
+        name,
+        timeTolerance,
+        ...(command ? { command, directory: file.directory } : { module: file.path(module ?? "") }),
+      };
+  const link =
+    file.given.link ??
+    (await loadModel(spec as ModelSpec).catch((error) => {
+      throw error instanceof InputError
+        ? new InputError(`${file.origin}: model.${command ? "command" : "module"}: ${error.message}`)
+        : error;
+    }));
+  const [ranges, own] = file.about("model", () => [link.parameters, link.data, link.callType] as const);
+  const priors = readPriors(file, ranges);
+  const points = mergeData(
+    own,
+    table === undefined ? [] : file.about("observations.file", () => readDataFile(file.path(table))),
+  );
+  if (points.length === 0 && !file.given.observations)
+    file.refuse("observations", 'there are none. Add file = "observed.csv", with the columns id,value,sd.');
+  const groups = file.about("observations", () => grouped(points, minibatch_size !== undefined));
+  return { ...priors, link, spec, observe: async () => ({ groups, points }) };
+}
+
+export async function planModel(file: CalibrationFile, warn: Warn): Promise<ModelPlan> {
+  const kinds = (["module", "command", "run"] as const).filter((kind) => file.settings.model[kind] !== undefined);
+  if (!file.given.link && kinds.length !== 1)
+    file.refuse("model", `it has ${kinds.join(" and ") || "no model"}. Give one of module, command and run.`);
+  return kinds[0] === "run" ? (await import("./coupled/plan.js")).planCoupledModel(file, warn) : planOwnModel(file);
+}

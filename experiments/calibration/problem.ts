@@ -1,0 +1,140 @@
+import { type BatchProgress, EnsembleRunner } from "../../src/calibration/ensemble-runner.js";
+import { type Discrepancy, discrepancyOf } from "../../src/calibration/model/discrepancy.js";
+import type { DataPoint } from "../../src/calibration/observations/data-points.js";
+import { ObservationSeries, randomMinibatcher } from "../../src/calibration/observations/observation-series.js";
+import { priorToTables } from "../../src/calibration/priors/prior-tables.js";
+import { CalibrationFolder } from "../../src/calibration/storage/calibration-folder.js";
+import { type Warn, warnOnConsole } from "../../src/errors.js";
+import { packageVersion } from "../../src/io/package-files.js";
+import type { CalibrationFile, Changes } from "./calibration-config.js";
+import { chooseBackend } from "./choose-backend.js";
+import { type ModelPlan, planModel } from "./model-plan.js";
+
+export interface ProblemOptions {
+  /** The folder. Without one, nothing is written. If it holds this work already, that is carried on. */
+  readonly out?: string;
+  /** Start again in a folder that holds other work. */
+  readonly force?: boolean;
+  /** Tables whose keys replace the config's. */
+  readonly changes?: Changes;
+  /** Stops the members that are running, and rejects with the signal's reason. */
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (progress: BatchProgress) => void;
+  /** Receives a line after each iteration or wave. */
+  readonly log?: (line: string) => void;
+  readonly warn?: Warn;
+}
+
+/** What every method works on. */
+export interface Problem extends ModelPlan {
+  /** Without the discrepancy. */
+  readonly observations: ObservationSeries;
+  readonly data: readonly DataPoint[];
+  readonly discrepancy: Discrepancy;
+  readonly runner: EnsembleRunner;
+  readonly folder?: CalibrationFolder;
+}
+
+export interface Method<Result> {
+  readonly command: string;
+  /** The settings that a folder must keep. */
+  readonly fixedSettings: unknown;
+  /** Refuses settings that cannot work, before the folder is touched. */
+  check(plan: ModelPlan): void;
+  solve(problem: Problem): Promise<Result>;
+}
+
+/** Sets up the model, its data, the backend and the folder, and releases them when the method ends. */
+export async function solveProblem<Result>(
+  file: CalibrationFile,
+  method: Method<Result>,
+  options: ProblemOptions,
+): Promise<Result> {
+  const { out, force = false, signal, onProgress, warn = warnOnConsole } = options;
+  const {
+    seed,
+    backend: where,
+    model,
+    observations: { minibatch_size, shuffle },
+  } = file.settings;
+  const plan = await planModel(file, warn);
+  const { link, prior, fixed } = plan;
+  method.check(plan);
+  const backend = chooseBackend(file, link, plan.spec, warn);
+  const folder = out === undefined ? undefined : await CalibrationFolder.open(out, force);
+  try {
+    const priorMoments = {
+      names: prior.labels,
+      mean: [...prior.mean],
+      variance: prior.covariance.diag(),
+      bounds: prior.constraints.map(({ expression }) => expression),
+      L1: [...prior.weights("L1")],
+      L2: [...prior.weights("L2")],
+    };
+    folder?.hold({
+      command: method.command,
+      model: link.name,
+      seed,
+      priors: priorMoments,
+      fixed_parameters: Object.entries(fixed).map(([name, { value }]) => [name, value]),
+      method: method.fixedSettings,
+    });
+    const before = folder?.note({
+      terrella_version: packageVersion(),
+      prior_tables: priorToTables(prior),
+      estimates: plan.estimates,
+    });
+    if (before?.terrella_version && before.terrella_version !== packageVersion())
+      warn(`${out} was begun with Terrella ${before.terrella_version}. Its finished members are kept as they are.`);
+    const runner = new EnsembleRunner({
+      backend,
+      seed,
+      root: folder?.root,
+      fixed,
+      retries: where.retries ?? Number(where.kind === "slurm"),
+      signal,
+      onProgress,
+    });
+
+    const given = file.given.observations;
+    const { groups, points } = given
+      ? { groups: "all" in given ? given.observations : [given], points: undefined }
+      : await plan.observe(runner);
+    const batcher = minibatch_size === undefined ? undefined : randomMinibatcher(minibatch_size, { seed, shuffle });
+    const observations =
+      given && "all" in given ? given : file.about("observations", () => new ObservationSeries(groups, batcher));
+    const { ids, values, noise } = observations.all;
+    const data =
+      points ??
+      ids.map(
+        (id, at): DataPoint => ({
+          id,
+          value: values[at],
+          upperError: Math.sqrt(noise.variances[at]),
+          lowerError: Math.sqrt(noise.variances[at]),
+          space: "lin",
+        }),
+      );
+    folder?.hold({
+      observations: {
+        ids,
+        values: [...values],
+        variances: [...noise.variances],
+        minibatch_size,
+        shuffle,
+        discrepancy: model.discrepancy,
+      },
+    });
+    return await method.solve({
+      ...plan,
+      observations,
+      data,
+      discrepancy: discrepancyOf(link, data, model.discrepancy),
+      runner,
+      folder,
+    });
+  } finally {
+    backend.close();
+    folder?.close();
+  }
+}

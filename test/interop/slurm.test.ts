@@ -1,0 +1,88 @@
+import { execFileSync } from "node:child_process";
+import { existsSync, readdirSync } from "node:fs";
+import { join } from "node:path";
+import { beforeAll, expect, test } from "vitest";
+import { calibrate } from "../../experiments/calibration/index.js";
+import { lineProject } from "../support/calibrations.js";
+import { readJson, scratch, sets, startTerrella, terrella } from "../support/files.js";
+import { pause, waitFor } from "../support/runs.js";
+import { startSlurm } from "./slurm-cluster.js";
+
+const { path } = scratch();
+beforeAll(startSlurm);
+
+const queue = (...words) => execFileSync("squeue", ["--noheader", "--array", ...words], { encoding: "utf8" }).trim();
+const method = "ensemble_size = 4\niterations = 2";
+const onSlurm =
+  'kind = "slurm"\npartition = "short"\ntime = "5mins"\nmemory = "200M"\nconcurrency = 2\nsetup = "export FROM_SETUP=1"';
+const command = ({ config, out }, settings = {}) => ["calibrate", config, "--out", out, ...sets(settings)];
+const local = (body) => calibrate(lineProject(path(), { method, body }).config);
+
+test("with odd paths, a crash and a cancelled task, Slurm gives the local result", async () => {
+  const crash = "if (iteration === 1 && member === 4) process.exit(3);";
+  const body = `if (!process.env.FROM_SETUP) throw new Error("no setup"); ${crash}
+    if (member === 2 && !existsSync(here("waiting"))) { writeFileSync(here("waiting"), ""); await pause(1e6); }`;
+  const project = lineProject(path(`it's "100%a" $(touch hit) \`touch hit\``), { method, body, backend: onSlurm });
+  const { ended } = startTerrella(command(project));
+  await waitFor(() => existsSync(join(project.folder, "waiting")));
+  const [job, limit, memory] = queue("--format=%F %l %m").split("\n")[0].split(" ");
+  expect([limit, memory]).toEqual(["5:00", "200M"]);
+  execFileSync("scancel", [`${job}_2`]);
+  expect(await ended).toMatchObject({ status: 0 });
+  expect(readJson(project.out, "result.json")).toEqual(await local(crash));
+  expect(project.calls().filter((call) => call === "0/2")).toHaveLength(2);
+  expect(
+    [...readdirSync("."), ...readdirSync(project.folder, { recursive: true })].filter((name) =>
+      /(^|\/)hit$/.test(name),
+    ),
+  ).toEqual([]);
+});
+
+test("with no retries, a cancelled task is a failed member", async () => {
+  const project = lineProject(path(), {
+    method,
+    body: "if (member === 1) await pause(1e6);",
+    backend: `${onSlurm}\nretries = 0`,
+  });
+  const { ended } = startTerrella(command(project, { "method.iterations": 1 }));
+  await waitFor(() => project.calls().includes("0/1"));
+  execFileSync("scancel", [`${queue("--format=%F").split("\n")[0]}_1`]);
+  expect((await ended).status).toBe(0);
+  expect(readJson(project.out, "result.json").failures).toEqual([
+    { batch: "iteration_000", member: 1, reason: expect.stringMatching(/CANCELLED|SIGTERM/) },
+  ]);
+});
+
+test("Ctrl-C cancels the jobs", async () => {
+  const project = lineProject(path(), { method, body: "await pause(1e6);", backend: onSlurm });
+  const { child, ended } = startTerrella(command(project));
+  await waitFor(() => project.calls().length > 0);
+  child.kill("SIGINT");
+  expect((await ended).status).toBe(130);
+  expect(queue("--states=PENDING,RUNNING")).toBe("");
+  while (queue() !== "") await pause(200);
+});
+
+test("after a kill, the same command takes over the job that is running", async () => {
+  const project = lineProject(path(), { method, body: "await pause(500);", backend: onSlurm });
+  const { child, ended } = startTerrella(command(project));
+  await waitFor(() => project.calls().length > 0);
+  child.kill("SIGKILL");
+  await ended;
+  expect((await startTerrella(command(project)).ended).status).toBe(0);
+  expect(project.calls()).toHaveLength(8);
+  expect(readJson(project.out, "result.json")).toEqual(await local(""));
+});
+
+test.each([
+  [{ "backend.cpus": 64 }, /can never start.*PartitionConfig|sbatch failed/],
+  [{ "backend.time": "2days" }, /can never start.*Partition/],
+  [{ "backend.partition": "absent" }, /sbatch failed: .*invalid partition/],
+])("a job with %j is reported, not awaited", (settings, message) => {
+  const project = lineProject(path(), { method, backend: onSlurm });
+  expect(terrella(command(project, settings), { timeout: 60_000 })).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(message),
+  });
+  expect(queue("--states=PENDING")).toBe("");
+});
