@@ -1,16 +1,19 @@
 import type { Command } from "commander";
 import { calibrate } from "../experiments/calibration/calibrate.js";
+import { CASE_HEADINGS, caseCells } from "../experiments/calibration/cases/review.js";
 import { addEnsembleCommand, failureLines } from "./ensemble-command.js";
 import { parameterTable } from "./parameter-table.js";
+import { alignColumns } from "./terminal.js";
 
 export function addCommand(program: Command): void {
   addEnsembleCommand(
     program.command("calibrate").description("Fit parameters to data, with an ensemble Kalman method."),
     calibrate,
-    ({ parameters, misfit, data_count, model_runs, cautions, failures }) => [
+    ({ parameters, misfit, data_count, model_runs, cases, cautions, failures }) => [
       parameterTable(parameters),
       "",
       `The misfit went from ${misfit[0].toPrecision(4)} to ${misfit[misfit.length - 1].toPrecision(4)}, for ${data_count} data, in ${model_runs} runs.`,
+      ...(cases ? ["", alignColumns([CASE_HEADINGS, ...cases.map(caseCells)])] : []),
       ...cautions,
       ...failureLines(failures),
     ],

@@ -5,7 +5,19 @@ import { packageVersion } from "../src/io/package-files.js";
 import { printable } from "./terminal.js";
 
 /** Each is a file beside this one. */
-const COMMANDS = ["run", "resume", "report", "score", "qflux", "params", "inspect", "regrid", "calibrate"];
+const COMMANDS = [
+  "run",
+  "resume",
+  "report",
+  "score",
+  "qflux",
+  "params",
+  "inspect",
+  "regrid",
+  "calibrate",
+  "sample",
+  "match",
+];
 
 const program = new Command("terrella")
   .description("A coupled Earth-system model, and its calibration.")

@@ -20,6 +20,7 @@ import type { RunConfig } from "./config/schema.js";
 import { Config, type ConfigSource, readConfigSource } from "./config/sources.js";
 import { resolveTiming } from "./config/timing.js";
 import { buildComponents } from "./modes/build-components.js";
+import { columnCell } from "./modes/column.js";
 import type { ComponentFactories } from "./modes/mode.js";
 import type { UserSchemes } from "./modes/physics.js";
 import { planInputCopies } from "./output/input-copies.js";
@@ -72,11 +73,16 @@ export async function buildSimulation(
   const hdf5 = await loadHdf5();
   const restart = options.restart ?? findRestart(config, timing.timeline, hdf5, warn);
 
-  const grid = gaussianGrid(settings.truncation);
-  const context = modelContext(grid, parameters, timing.timeline, {
-    floatType: settings.FLOAT_TYPE,
-    threads: workerThreads(options.threads ?? 1),
-  });
+  const isColumn = settings.domain_type === "column";
+  const grid = isColumn ? columnCell(config) : gaussianGrid(settings.truncation);
+  const threads = workerThreads(options.threads ?? 1);
+  const context = modelContext(
+    grid,
+    parameters,
+    timing.timeline,
+    isColumn ? { isPlain: true } : { floatType: settings.FLOAT_TYPE, threads },
+  );
+  if (isColumn && options.schemes) warn("schemes has no effect in a column.");
   const earth = new Earth(context, config, hdf5, [0, timing.tEnd], warn);
   const dirPaths = settings.coupler_output_dir === undefined ? undefined : directoryPaths(settings.coupler_output_dir);
   const sim = new CoupledSimulation({

@@ -34,6 +34,9 @@ export const CHANGEABLE_KEYS: readonly ConfigKey[] = [
 /** What even a branch must share with its parent. */
 const STRUCTURAL_KEYS: readonly ConfigKey[] = [
   "mode_name",
+  "domain_type",
+  "scm_surface_type",
+  "z_max",
   "truncation",
   "levels",
   "calendar",

@@ -1,6 +1,5 @@
 import { join } from "node:path";
 import {
-  calibrate,
   constrainedGaussian,
   EnsembleKalmanProcess,
   inversion,
@@ -56,19 +55,8 @@ function workers(): void {
   );
 }
 
-async function perfectModel(): Promise<void> {
-  const start = performance.now();
-  const { parameters, misfit, model_runs } = await calibrate("calibrate_slabplanet");
-  for (const [name, { mean, sd }] of Object.entries(parameters))
-    console.log(`  ${name}: ${Number(mean).toPrecision(4)}, sd ${Number(sd).toPrecision(2)}`);
-  console.log(
-    `  misfit ${misfit[0].toFixed(0)} to ${misfit.at(-1)?.toFixed(1)}, ${model_runs} runs, ${((performance.now() - start) / 1000).toFixed(0)} s`,
-  );
-}
-
 export const ENSEMBLE_CASES = {
   large_inversion: () => largeUpdate(inversion()),
   large_transform: () => largeUpdate(transformInversion()),
   workers,
-  perfect_model: perfectModel,
 };

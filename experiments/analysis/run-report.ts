@@ -17,10 +17,11 @@ import { type Html, html, page, type Section, table } from "../../src/report/htm
 import { coastline, mapFigure, sectionFigure } from "../../src/report/maps.js";
 import { writePage } from "../../src/report/write-page.js";
 import { InputFile } from "../boundary/input-file.js";
-import { whyUnread } from "../config/schema.js";
+import { runTitle, whyUnread } from "../config/schema.js";
 import { Config } from "../config/sources.js";
 import { globalMeanRows } from "../output/summary.js";
 import { budgetSection, timeAxis } from "./budget-section.js";
+import { columnSections } from "./column-sections.js";
 import { FinishedRun } from "./finished-run.js";
 import type { ScoreOptions } from "./score-run.js";
 import { settingsSection } from "./settings-section.js";
@@ -149,8 +150,13 @@ export function writeReportWith(
   const period = `Means from ${run.timeline.describe(from)} on.`;
   const isEarth = !whyUnread(settings, "land_fraction_file");
   const lead = html`<p>${basename(resolve(folder))}: ${summary.status}, ${summary.start_date} to ${summary.end_date}, at ${Math.round(summary.sypd)} simulated years per day. Terrella ${summary.terrella_version}.</p>${summary.error && html`<p>${summary.error}</p>`}`;
+  if (settings.domain_type === "column")
+    return writePage(
+      folder,
+      page(runTitle(settings), lead, [...columnSections(run), budgetSection(run), settingsSection(run)]),
+    );
   const text = page(
-    `${settings.mode_name} at T${settings.truncation} L${settings.levels}`,
+    runTitle(settings),
     lead,
     [
       {

@@ -18,6 +18,10 @@ export async function scoreRun(
   { observations, spinup, warn = warnOnConsole, ...hints }: ScoreOptions = {},
 ): Promise<Score[]> {
   const run = new FinishedRun(folder, await loadHdf5());
+  if (run.settings.domain_type === "column")
+    throw new InputError(
+      `${folder} is a column, which has no maps to score. terrella calibrate compares one with reference models.`,
+    );
   const from = run.spinup(spinup);
   const comparisons = compareWithObservations(run.output, run.hdf5, {
     ...hints,

@@ -13,12 +13,14 @@ import {
   RESULT_FILE,
   writeJson,
 } from "../../src/calibration/storage/calibration-folder.js";
+import { storedGroup } from "../../src/calibration/storage/finished-runs.js";
 import { writeHistory } from "../../src/calibration/storage/history-file.js";
 import { type ParameterSummary, summariseByName } from "../../src/calibration/summary.js";
 import { warnOnConsole } from "../../src/errors.js";
 import { replaceTextFile } from "../../src/io/atomic-file.js";
 import { writePage } from "../../src/report/write-page.js";
 import { type CalibrationConfig, CalibrationFile } from "./calibration-config.js";
+import type { CaseError } from "./cases/review.js";
 import { kalmanOptions } from "./kalman-options.js";
 import { type Problem, type ProblemOptions, solveProblem } from "./problem.js";
 import { settingsOf } from "./schema.js";
@@ -37,6 +39,8 @@ export interface CalibrationResult {
   readonly parameters: Readonly<Record<string, ParameterSummary>>;
   /** The physical values at the unconstrained mean, as in calibrated.toml. */
   readonly calibrated: ParameterValues;
+  /** With reference models, the error of each profile. */
+  readonly cases?: readonly CaseError[];
   /** What a reader of the numbers must know. */
   readonly cautions: readonly string[];
   readonly failures: readonly FailedMember[];
@@ -56,7 +60,10 @@ function withDiscrepancy({ observations, discrepancy, data, prior, fixed }: Prob
 function cautionsOn(ekp: EnsembleKalmanProcess, batches: readonly FinishedBatch[]): string[] {
   const why = whyNotPosterior(ekp);
   const last = batches[batches.length - 1];
-  const [misfit, count] = [ekp.errors[batches.length - 1], last.ids.length];
+  const [misfit, count] = [
+    ekp.errors[batches.length - 1],
+    ekp.observations.observationAt(batches.length - 1).noise.rank,
+  ];
   const isShort =
     !ekp.isFinished &&
     ekp.process.posterior === "at unit time" &&
@@ -105,7 +112,9 @@ export async function calibrate(
       async solve(problem) {
         const { prior, link, folder, runner } = problem;
         const observations = withDiscrepancy(problem);
-        folder?.note({ noise: observations.all.noise });
+        folder?.note({
+          groups: (observations.batchesPerEpoch > 1 ? observations.observations : [observations.all]).map(storedGroup),
+        });
         const ekp = new EnsembleKalmanProcess({ ...kalman, prior, observations });
         const batches = await iterate(ekp, runner, file.settings.method.iterations, (batch) => {
           const failed = failuresIn([batch]).length;
@@ -114,6 +123,7 @@ export async function calibrate(
           );
         });
         const failures = failuresIn(batches);
+        const review = await problem.review?.(runner, prior.valuesAt(prior.mean), ekp.getPhiMean());
         const result: CalibrationResult = {
           format_version: CALIBRATION_FORMAT_VERSION,
           model: link.name,
@@ -121,10 +131,11 @@ export async function calibrate(
           model_runs: batches.reduce((sum, { points }) => sum + points.length, 0),
           failed_runs: failures.length,
           misfit: ekp.errors,
-          data_count: observations.all.ids.length,
+          data_count: observations.all.noise.rank,
           steps: ekp.steps,
           parameters: summariseByName(prior, marginalsAt(ekp)),
           calibrated: ekp.getPhiMean(),
+          ...(review && { cases: review.errors }),
           cautions: cautionsOn(ekp, batches),
           failures,
         };
@@ -134,7 +145,13 @@ export async function calibrate(
         replaceTextFile(join(folder.root, "calibrated.toml"), formatValues(result.calibrated, problem.fixed));
         writePage(
           folder.root,
-          kalmanReport(ekp, { ...problem, model: link.name, notes: [lead, ...result.cautions], failures }),
+          kalmanReport(ekp, {
+            ...problem,
+            model: link.name,
+            notes: [lead, ...result.cautions],
+            failures,
+            fit: review?.sections,
+          }),
         );
         writeJson(join(folder.root, RESULT_FILE), result, 2);
         return result;

@@ -15,7 +15,7 @@ type Written = z.input<typeof calibrationSchema>;
 
 /** A calibration file's keys. A program may also give the model, the prior and the observations as objects. */
 export interface CalibrationConfig extends Omit<Written, "model" | "parameters" | "observations"> {
-  readonly model: Written["model"] | AnyLink | ModelFunction;
+  readonly model?: Written["model"] | AnyLink | ModelFunction;
   readonly parameters?: Written["parameters"] | Prior;
   readonly observations?: Written["observations"] | Observation | ObservationSeries;
 }

@@ -1,3 +1,35 @@
+export { bayesLinear } from "../../src/calibration/emulators/bayes-linear.js";
+export {
+  Emulator,
+  type EmulatorOptions,
+  type Prediction,
+  type PredictOptions,
+} from "../../src/calibration/emulators/emulator.js";
+export { loadEmulator, saveEmulator } from "../../src/calibration/emulators/emulator-file.js";
+export {
+  canonicalCorrelation,
+  decorrelateGiven,
+  decorrelateSample,
+  type EncoderSchedule,
+  minMax,
+  quartiles,
+  zScore,
+} from "../../src/calibration/emulators/encoders.js";
+export { forwardMap } from "../../src/calibration/emulators/forward-map.js";
+export { gaussianProcess } from "../../src/calibration/emulators/gaussian-process.js";
+export { Glm, glm, glmWithGp } from "../../src/calibration/emulators/glm.js";
+export { scalarRandomFeatures, vectorRandomFeatures } from "../../src/calibration/emulators/random-features.js";
+export type { Validation } from "../../src/calibration/emulators/validation.js";
+export {
+  boundsOf,
+  boxVolume,
+  latinHypercube,
+  latinHypercubeWithin,
+  mergeSamples,
+} from "../../src/calibration/history-matching/designs.js";
+export { obstaclesOf } from "../../src/calibration/history-matching/empty-region.js";
+export { HistoryMatch, type MatchOptions } from "../../src/calibration/history-matching/history-match.js";
+export { hybridLogPosterior, plausibleWalkers } from "../../src/calibration/history-matching/hybrid.js";
 export type { FailureHandler, Inflation } from "../../src/calibration/kalman/adjustments.js";
 export {
   EnsembleKalmanProcess,
@@ -17,6 +49,8 @@ export {
 export { sparseInversion } from "../../src/calibration/kalman/sparse-inversion.js";
 export { transformInversion } from "../../src/calibration/kalman/transform-inversion.js";
 export { unscented } from "../../src/calibration/kalman/unscented.js";
+export { type ChainOptions, type Chains, runChains } from "../../src/calibration/mcmc/chains.js";
+export { emulatedLikelihood } from "../../src/calibration/mcmc/emulated-likelihood.js";
 export { checkLink } from "../../src/calibration/model/check-link.js";
 export { CommandLink } from "../../src/calibration/model/command-link.js";
 export { FunctionLink, type ModelFunction } from "../../src/calibration/model/function-link.js";
@@ -25,6 +59,7 @@ export { matchInTime, type Outputs, type TimedOutput } from "../../src/calibrati
 export type { ParameterRange } from "../../src/calibration/model/ranges.js";
 export { readDataFile, readRangeFile } from "../../src/calibration/observations/data-files.js";
 export type { DataPoint } from "../../src/calibration/observations/data-points.js";
+export { dataPointsOf } from "../../src/calibration/observations/data-points.js";
 export { type DataId, idKey } from "../../src/calibration/observations/ids.js";
 export {
   denseNoise,
@@ -58,10 +93,13 @@ export {
   vectorOf,
 } from "../../src/calibration/priors/distributions.js";
 export { type ParameterPrior, type ParameterValues, Prior, uniformPrior } from "../../src/calibration/priors/prior.js";
+export { ReferenceModel, type ReferenceOptions } from "../../src/calibration/reference/reference-model.js";
 export { saveParameterEnsemble } from "../../src/calibration/storage/stored-batch.js";
 export { Matrix } from "../../src/numerics/linear-algebra/matrix.js";
 export { Random } from "../../src/numerics/random.js";
 export { type CalibrationResult, calibrate } from "./calibrate.js";
 export type { CalibrationConfig } from "./calibration-config.js";
+export { type MatchResult, matchHistory } from "./match.js";
 export type { ProblemOptions } from "./problem.js";
 export { readPriorFile } from "./read-priors.js";
+export { type PosteriorResult, type SampleOptions, samplePosterior } from "./sample.js";

@@ -4,8 +4,11 @@ import { readDataFile } from "../../src/calibration/observations/data-files.js";
 import { type DataPoint, mergeData } from "../../src/calibration/observations/data-points.js";
 import type { DataId } from "../../src/calibration/observations/ids.js";
 import { Observation } from "../../src/calibration/observations/observation.js";
+import type { ParameterValues } from "../../src/calibration/priors/prior.js";
 import { InputError, type Warn } from "../../src/errors.js";
+import type { Section } from "../../src/report/html.js";
 import type { CalibrationFile } from "./calibration-config.js";
+import type { CaseError } from "./cases/review.js";
 import { loadModel, type ModelSpec } from "./load-model.js";
 import { type Priors, readPriors } from "./read-priors.js";
 
@@ -23,6 +26,12 @@ export interface ModelPlan extends Priors {
   /** The data may need runs of the model. */
   observe(runner: EnsembleRunner): Promise<Observed>;
   unitsOf?(id: DataId): string | undefined;
+  /** Compares runs before and after a calibration, with data that were not fitted too. */
+  review?(
+    runner: EnsembleRunner,
+    before: ParameterValues,
+    after: ParameterValues,
+  ): Promise<{ errors: CaseError[]; sections: Section[] }>;
 }
 
 /** The Kalman methods take one error for each datum: the mean of the upper and the lower. */
@@ -75,6 +84,13 @@ async function planOwnModel(file: CalibrationFile): Promise<ModelPlan> {
 }
 
 export async function planModel(file: CalibrationFile, warn: Warn): Promise<ModelPlan> {
+  const { cases } = file.settings.observations;
+  if (cases) return (await import("./cases/plan.js")).planCases(file, cases, warn);
+  file.refuseAny(
+    "observations",
+    ["truth_set", "units", "sd", "retain", "regularisation"],
+    "without observations.cases",
+  );
   const kinds = (["module", "command", "run"] as const).filter((kind) => file.settings.model[kind] !== undefined);
   if (!file.given.link && kinds.length !== 1)
     file.refuse("model", `it has ${kinds.join(" and ") || "no model"}. Give one of module, command and run.`);

@@ -1,4 +1,6 @@
 import { z } from "zod";
+import { FAMILIES } from "../../src/calibration/emulators/glm-families.js";
+import { TOOL_NAMES } from "../../src/calibration/emulators/named-tools.js";
 import { MOST_MEMBERS } from "../../src/calibration/kalman/ensemble-kalman-process.js";
 import { SEASON_NAMES } from "../../src/diagnostics/scores/seasons.js";
 import {
@@ -17,6 +19,7 @@ import {
   word,
 } from "../../src/io/config-values.js";
 import { isTable } from "../../src/parameters/entries.js";
+import { caseSchema } from "./cases/case-schema.js";
 
 const path = (): z.ZodType<string, string> => text("a path");
 const words = (kind: string, least = 0): z.ZodType<string[], string | number | (string | number)[]> =>
@@ -37,7 +40,7 @@ export const modelSchema = table({
     number(0, 1e300).meta({ kind: "a number" }),
     "How far an observation's time may be from the nearest simulated one.",
   ),
-  set: optional(anyTable(), "With run: keys that replace those of its config."),
+  set: optional(anyTable(), "With run or cases: keys that replace those of the config."),
   start_from: optional(path(), "With run: a spun-up run's folder or checkpoint, from which every member branches."),
   spinup: optional(
     duration({ months: true, zero: true }),
@@ -82,6 +85,18 @@ export const observationsSchema = table({
   ),
   truth: optional(anyTable(), "In place of run: parameters with which the model itself makes the data."),
   realisations: defaulted(integer(3, 1000), 8, "How many runs with truth give the data and their noise."),
+  cases: optional(list(caseSchema, "a list of tables", 1), "Reference models for the single column."),
+  truth_set: optional(anyTable(), "With cases: keys of the runs with truth, such as more levels."),
+  units: optional(anyTable(), "With cases: for files that have none, the units of t, z and each variable."),
+  sd: optional(anyTable(), "With cases: by variable, an error at every height, in SI."),
+  retain: optional(
+    number(0.01, 1),
+    "With cases: the share of the variance in time whose principal components are compared. By default, all the data are.",
+  ),
+  regularisation: optional(
+    number(0, 1e6),
+    "With cases: the share of each variable's mean variance that is added at every height. By default, 0.1.",
+  ),
   minibatch_size: optional(integer(1, 1e7), "How many groups of data an iteration uses. By default, all."),
   shuffle: defaulted(flag(), true, "Whether each epoch deals the minibatches anew."),
 });
@@ -146,6 +161,35 @@ export const methodSchema = table({
   runs_per_wave: optional(
     integer(6, MOST_MEMBERS),
     "For match: the points in a wave. By default ten for each parameter, and at least 30.",
+    ofMatch,
+  ),
+  replicates: defaulted(integer(1, 1000), 1, "For match: the runs at each point, for a stochastic model.", ofMatch),
+  emulator: defaulted(
+    choice(TOOL_NAMES, { gp: "gaussian_process" }),
+    "gaussian_process",
+    "For match: the kind of emulator.",
+    ofMatch,
+  ),
+  family: optional(
+    choice(Object.keys(FAMILIES) as (keyof typeof FAMILIES)[], { negativebinomial: "negative_binomial" }),
+    "For match with glm or glm_gp. By default, gaussian.",
+    ofMatch,
+  ),
+  degree: optional(
+    integer(0, 10),
+    "For match: of the polynomial. By default 1 for glm_gp, 2 for glm and 3 for bayes_linear.",
+    ofMatch,
+  ),
+  cuts: defaulted(
+    list(number(0, 1000), "a list of numbers", 1),
+    [3],
+    "For match: limits on the largest implausibility, the second largest, and so on.",
+    ofMatch,
+  ),
+  candidates: defaulted(integer(1000, 1e8), 20000, "For match: the draws that measure the plausible region.", ofMatch),
+  outside_runs: optional(
+    path(),
+    "For match: a table of finished runs, with a column for each parameter and each id, to count in the first wave.",
     ofMatch,
   ),
 });

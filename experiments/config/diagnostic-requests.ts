@@ -11,6 +11,9 @@ import { requireWholeSteps, type Timing } from "./timing.js";
 const SURFACE_VARIABLES = "tas ts ps pr evspsbl clt uas vas hfls hfss rsdt rsut rlut rsds rlds hfds".split(" ");
 /** These change slowly and cost time to derive, so the default list samples them less often. */
 const SLOW_VARIABLES = "psl prw siconc ta ua va hus zg".split(" ");
+const COLUMN_VARIABLES = "thetal qt ql ua va tke cloud_fraction lwp clt cloud_base cloud_top ts hfss hfls pr".split(
+  " ",
+);
 const SHORTEST_MONTHLY_RUN = 60 * SECONDS_PER_DAY;
 
 function defaultRequests(
@@ -19,6 +22,17 @@ function defaultRequests(
   { steps }: Timing,
   catalogue: ReadonlyMap<string, CatalogueEntry>,
 ): DiagnosticRequest[] {
+  if (catalogue.get("thetal")?.variable.heights) {
+    const hourly = seconds(Math.min(length, steps.dt_cpl * Math.ceil(3600 / steps.dt_cpl)));
+    return [
+      {
+        short_name: COLUMN_VARIABLES.filter((name) => catalogue.has(name)),
+        period: hourly,
+        reduction: "average",
+        vertical: "model",
+      },
+    ];
+  }
   const period: Duration =
     length >= SHORTEST_MONTHLY_RUN
       ? { unit: "months", count: 1 }

@@ -40,6 +40,7 @@ export function formatResolvedConfig(
     start_date: formatDate(timeline.startDate),
     coupler_toml: [PARAMETER_LOG],
     diagnostics,
+    domain_type: settings.domain_type === "global" ? undefined : settings.domain_type,
     co2: settings.co2_file === undefined ? settings.co2 : undefined,
     restart_dir: isBranch ? ORIGIN_FILE : undefined,
   };

@@ -20,6 +20,7 @@ import { UNIVERSAL_FUNCTION_NAMES } from "../../src/thermodynamics/universal-fun
 import { CALENDAR_NAMES } from "../../src/time/calendar.js";
 import { CALENDAR_ALIASES } from "../../src/time/cf-time.js";
 import { INPUTS, type InputName } from "../boundary/inputs.js";
+import { type ColumnSurface, columnShape } from "./column-schema.js";
 
 const COUPLED_MODES = ["amip", "slabplanet", "slabplanet_aqua", "slabplanet_terra", "slabplanet_ice"] as const;
 export const MODE_NAMES = [...COUPLED_MODES, "held_suarez", "baroclinic_wave"] as const;
@@ -34,6 +35,9 @@ export interface RunKeyNotes extends KeyNotes {
   readonly modes?: readonly ModeName[];
   /** Its value is a path or a list of paths, relative to the file that sets it. */
   readonly isPath?: boolean;
+  /** Only a column reads it; and only over these surfaces, if they are given. */
+  readonly isColumn?: boolean;
+  readonly surfaces?: readonly ColumnSurface[];
 }
 
 const reduction = choice(REDUCTIONS, {
@@ -86,12 +90,15 @@ const WITH_COASTS = ["amip", "slabplanet", "slabplanet_ice"] as const;
 const WITH_SLAB = ["slabplanet", "slabplanet_aqua", "slabplanet_ice"] as const;
 /** These have the full physics by default; the other modes are idealised. */
 const EARTH_LIKE: readonly ModeName[] = ["amip", "slabplanet_ice"];
+export const MOST_SIGMA_LEVELS = 30;
+const COLUMN_LEVELS = 60;
 export const CO2_LIMITS = [35, 11200] as const;
 const CLIMATOLOGY_HELP = "Whether its records are one year to repeat. By default, as the file says.";
 
 /** Every key of a run: its validation, its type, and its line in the help and the manual. */
 export const runSchema = z.object({
   mode_name: defaulted(choice(MODE_NAMES), "amip", "The experiment."),
+  domain_type: defaulted(choice(["global", "column"]), "global", "The whole planet, or a single column."),
   start_date: defaulted(dateText(), "19790101", "The date at time zero, in UTC."),
   calendar: defaulted(calendar, "standard", "The CF calendar."),
   t_end: defaulted(
@@ -100,7 +107,11 @@ export const runSchema = z.object({
     "When the run ends, counted from start_date, in a branch too.",
   ),
   truncation: defaulted(integer(21, 85), 31, "The triangular spectral truncation."),
-  levels: defaulted(integer(5, 30), 8, "The number of sigma levels."),
+  levels: defaulted(
+    integer(5, 1000),
+    8,
+    `The number of sigma levels, at most ${MOST_SIGMA_LEVELS}; or of a column's layers, by default ${COLUMN_LEVELS}.`,
+  ),
   FLOAT_TYPE: defaulted(
     choice(FLOAT_TYPES),
     "Float32",
@@ -237,6 +248,8 @@ export const runSchema = z.object({
     "The time of the checkpoint to branch from; a bare number is seconds. By default, the newest.",
   ),
   detect_restart_files: defaulted(flag(), false, "If the output folder holds this run already, carry it on."),
+
+  ...columnShape,
 });
 
 /** A run's settings as a user writes them. */
@@ -251,7 +264,20 @@ export function notesOn(schema: z.ZodType): RunKeyNotes {
 }
 
 /** Fills in the choices whose defaults follow from the mode. */
-export function withModeDefaults(settings: RunSettings): RunSettings {
+export function withModeDefaults(settings: RunSettings, hasLevels: boolean): RunSettings {
+  if (settings.domain_type === "column") {
+    const surface =
+      settings.mode_name === "slabplanet_terra"
+        ? "land"
+        : settings.mode_name.startsWith("slab")
+          ? "ocean"
+          : "prescribed_fluxes";
+    return {
+      ...settings,
+      levels: hasLevels ? settings.levels : COLUMN_LEVELS,
+      scm_surface_type: settings.scm_surface_type ?? surface,
+    };
+  }
   const rad = settings.rad ?? (EARTH_LIKE.includes(settings.mode_name) ? "allsky" : "gray");
   const isFull = rad !== "gray";
   return {
@@ -265,12 +291,38 @@ export function withModeDefaults(settings: RunSettings): RunSettings {
   };
 }
 
+function whyColumnIgnores(
+  { scm_surface_type: surface = "prescribed_fluxes" }: RunSettings,
+  key: ConfigKey,
+): string | undefined {
+  const { modes, surfaces } = notesOn(runSchema.shape[key]);
+  const ofSurface = {
+    dt_land: surface === "land",
+    dt_ocean: surface === "ocean",
+    universal_functions: surface !== "prescribed_fluxes",
+  };
+  if (surfaces || key in ofSurface)
+    return surfaces?.includes(surface) || ofSurface[key as keyof typeof ofSurface]
+      ? undefined
+      : `with scm_surface_type = "${surface}"`;
+  return modes || key === "truncation" || key === "FLOAT_TYPE" ? "in a column" : undefined;
+}
+
 /** Why the run does not read a key, such as `in mode held_suarez`; nothing if it does. */
 export function whyUnread(settings: RunSettings, key: ConfigKey): string | undefined {
+  if (settings.domain_type === "column") return whyColumnIgnores(settings, key);
+  if (notesOn(runSchema.shape[key]).isColumn) return 'without domain_type = "column"';
   if (notesOn(runSchema.shape[key]).modes?.includes(settings.mode_name) === false)
     return `in mode ${settings.mode_name}`;
   if (key.startsWith("co2") && settings.rad === "gray") return 'with rad = "gray"';
   if (key.startsWith("qflux") && !settings.evolving_ocean && settings.mode_name !== "slabplanet_ice")
     return "without evolving_ocean";
   return key.startsWith("qflux_") && !settings.qflux ? "without qflux" : undefined;
+}
+
+/** Such as `amip at T31 L8`. */
+export function runTitle({ domain_type, mode_name, truncation, levels, z_max }: RunSettings): string {
+  return domain_type === "column"
+    ? `A column of ${levels} layers, ${z_max} m high`
+    : `${mode_name} at T${truncation} L${levels}`;
 }

@@ -10,6 +10,7 @@ import { didYouMean } from "../../src/suggest.js";
 import {
   CONFIG_KEYS,
   type ConfigKey,
+  MOST_SIGMA_LEVELS,
   notesOn,
   type RunSettings,
   runSchema,
@@ -79,7 +80,15 @@ export class Config {
       if (isTable(values.parameters))
         this.inlineParameters.push({ origin, tables: values.parameters as ParameterTables });
     }
-    this.settings = withModeDefaults(parseWith(runSchema, merged, (key) => this.originOf(key)));
+    this.settings = withModeDefaults(
+      parseWith(runSchema, merged, (key) => this.originOf(key)),
+      this.isSet("levels"),
+    );
+    if (this.settings.domain_type === "global" && this.settings.levels > MOST_SIGMA_LEVELS)
+      this.refuse(
+        "levels",
+        `${this.settings.levels} is not valid. Give a whole number from 5 to ${MOST_SIGMA_LEVELS}.`,
+      );
 
     for (const key of CONFIG_KEYS) {
       const why = this.isSet(key) && whyUnread(this.settings, key);

@@ -17,6 +17,8 @@ export interface Timing {
 export type StepKey = "dt_cpl" | "dt_atmos" | "dt_land" | "dt_ocean" | "dt_seaice" | "dt_rad";
 
 const LONGEST_COUPLING_STEP = 6 * 3600;
+/** Its diffusion is implicit, but the diffusivities and the updraft lag by a step. */
+const COLUMN_STEP = 15;
 const DEFAULT_RADIATION_STEP = 12 * 3600;
 /** Land and ice surfaces answer within hours, so their fluxes cannot be predicted much further than this. */
 const LONGEST_STEPS = {
@@ -84,7 +86,7 @@ export function resolveTiming(config: Config, warn: Warn): Timing {
   /** The key that decides a component's step. */
   const setter = (key: StepKey): StepKey | "dt" => (settings[key] === undefined && settings.dt ? "dt" : key);
 
-  const stable = stableStep(settings.truncation, settings.levels);
+  const stable = settings.domain_type === "column" ? COLUMN_STEP : stableStep(settings.truncation, settings.levels);
   const givenAtmos = settings[setter("dt_atmos")]?.count;
   const dtCpl = settings.dt_cpl?.count ?? givenAtmos ?? defaultCouplingStep(config, stable);
   if (SECONDS_PER_DAY % dtCpl !== 0 || dtCpl > LONGEST_COUPLING_STEP) {
@@ -102,9 +104,10 @@ export function resolveTiming(config: Config, warn: Warn): Timing {
       `${named(dtAtmos)} does not divide dt_cpl, ${named(dtCpl)}. Use "${named(largestDivisor(dtCpl, dtAtmos))}", or change dt_cpl.`,
     );
   }
-  if (dtAtmos > stable) {
+  const longest = settings.domain_type === "column" ? 4 * stable : stable;
+  if (dtAtmos > longest) {
     warn(
-      `${setter("dt_atmos")} of ${named(dtAtmos)} is longer than the ${named(stable)} that is known to be stable at this resolution.`,
+      `${setter("dt_atmos")} of ${named(dtAtmos)} is longer than the ${named(longest)} that is known to be stable at this resolution.`,
     );
   }
 

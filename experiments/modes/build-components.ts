@@ -9,6 +9,7 @@ import type { ModeName } from "../config/schema.js";
 import type { Config } from "../config/sources.js";
 import { amip } from "./amip.js";
 import { baroclinicWave } from "./baroclinic-wave.js";
+import { column } from "./column.js";
 import { heldSuarez } from "./held-suarez.js";
 import type { ComponentFactories, Mode, ModeContext } from "./mode.js";
 import { slabplanet } from "./slabplanet.js";
@@ -33,7 +34,7 @@ const MOST_SURFACE_CELLS = 300_000;
 function gridOf(role: string, config: Config): Grid | undefined {
   const key = role === "land" ? "land_grid" : role === "ocean" ? "ocean_grid" : undefined;
   const name = key && config.settings[key];
-  if (!key || !name) return undefined;
+  if (!key || !name || config.settings.domain_type === "column") return undefined;
   return config.about(key, () => {
     const grid = namedGrid(name);
     requireGridSize(grid.size, MOST_SURFACE_CELLS);
@@ -52,7 +53,7 @@ export function buildComponents(
   const roles = Object.keys(STEP_KEYS) as (keyof typeof STEP_KEYS)[];
   const stray = Object.keys(own).find((role) => !Object.hasOwn(STEP_KEYS, role));
   if (stray) throw new InputError(`components: "${stray}" is not a role. Use ${roles.join(", ")}.`);
-  const wiring = MODES[settings.mode_name](context);
+  const wiring = (settings.domain_type === "column" ? column : MODES[settings.mode_name])(context);
   const landFraction = wiring.landFraction ?? shared.grid.newField();
   const built = roles.flatMap((role) => {
     const factory = own[role] ?? wiring[role];

@@ -14,7 +14,7 @@ import { packageVersion } from "../../src/io/package-files.js";
 import { formatDuration } from "../../src/time/duration.js";
 import { writeReportWith } from "../analysis/run-report.js";
 import { PARAMETER_LOG } from "../config/resolved-config.js";
-import type { RunSettings } from "../config/schema.js";
+import { type RunSettings, runTitle } from "../config/schema.js";
 import { describeComponents, type Restart } from "../restart.js";
 import { checkpointPath, listCheckpoints, ORIGIN_FILE, pruneCheckpoints } from "./checkpoints.js";
 import { copyInputs, type InputFileKey } from "./input-copies.js";
@@ -56,7 +56,7 @@ export class RunOutput {
 
   openStream(layout: StreamLayout): JournalledNetcdf {
     const { paths, hdf5, settings } = this.options;
-    const title = `${settings.mode_name} at T${settings.truncation} L${settings.levels}`;
+    const title = runTitle(settings);
     const emptyFile = cfLayout(layout, this.sim.timeline, { title, source: `Terrella ${packageVersion()}` });
     const stream = new JournalledNetcdf(join(paths[layout.folder], `${layout.name}.nc`), layout, emptyFile, hdf5);
     this.streams.push(stream);

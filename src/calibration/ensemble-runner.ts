@@ -1,3 +1,4 @@
+import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { RunError } from "../errors.js";
 import { Random } from "../numerics/random.js";
@@ -48,6 +49,19 @@ export const failuresIn = (batches: readonly FinishedBatch[]): FailedMember[] =>
 /** Runs batches of members, for every method. It saves each member as it ends, and never runs a saved one again. */
 export class EnsembleRunner {
   constructor(private readonly options: RunnerOptions) {}
+
+  /** For a few cheap runs, which are made anew each time. A failure among them stops nothing. */
+  runAfresh(name: string, ids: Ensemble["ids"], members: readonly ParameterValues[]): Promise<FinishedBatch> {
+    const { root } = this.options;
+    if (root !== undefined) rmSync(join(root, name), { recursive: true, force: true });
+    return this.run(
+      name,
+      0,
+      () => ({ ids, points: members.map((_, at) => [at]) }),
+      ([at]) => members[at],
+      0,
+    );
+  }
 
   /** If the folder holds this batch already, that takes the place of the proposed one. */
   async run(

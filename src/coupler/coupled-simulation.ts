@@ -128,10 +128,12 @@ export class CoupledSimulation {
     return Object.fromEntries([...this.scheduled].map(([name, { callback }]) => [name, callback]));
   }
 
-  /** A copy of the present values of anything that a diagnostic can name. Model levels come top first, as [level][cell]. */
+  /** A copy of the present values of anything that a diagnostic can name. Sigma levels come top first, as [level][cell]; a column's come from the ground up. */
   readVariable(name: string): Float64Array {
     const { variable, grid = this.grid } = findVariable(this.variables, name);
-    return variable.read(new Float64Array(grid.size * (variable.levels?.full.length ?? 1))).slice();
+    return variable
+      .read(new Float64Array(grid.size * (variable.levels?.full.length ?? variable.heights?.centres.length ?? 1)))
+      .slice();
   }
 
   /** Callbacks run at the end of a step, in the order in which they were added. */

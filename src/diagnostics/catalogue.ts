@@ -167,17 +167,20 @@ function userEntry(
       `variables: "${shortName}" is taken, or is not a name. Choose a new one of letters, digits and _.`,
     );
   }
-  const levels = hasLevels ? [...known.values()].find(({ variable }) => variable.levels)?.variable.levels : undefined;
+  const { levels, heights } =
+    (hasLevels && [...known.values()].find(({ variable }) => variable.levels ?? variable.heights)?.variable) || {};
   return {
     folder: "coupler",
-    variable: { shortName, units, longName: longName ?? shortName, levels, read: () => compute(sim) },
+    variable: { shortName, units, longName: longName ?? shortName, levels, heights, read: () => compute(sim) },
   };
 }
 
 export function findVariable(catalogue: Catalogue, name: string): CatalogueEntry {
   const entry = catalogue.get(name);
   if (entry) return entry;
-  const short = [...catalogue.keys()].filter((known) => !/[._]/.test(known)).join(", ");
+  const short = [...catalogue.keys()]
+    .filter((known) => !known.includes(".") && catalogue.get(known)?.folder !== "coupler")
+    .join(", ");
   throw new InputError(
     `this run has no variable "${name}".${didYouMean(name, catalogue.keys())} It has ${short}, and the fields of its components.`,
   );

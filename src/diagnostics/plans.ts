@@ -51,6 +51,8 @@ export function planDiagnostics(
       const { variable, folder, presence, grid = exchangeGrid } = findVariable(catalogue, name);
       const interpolator =
         variable.levels && vertical === "pressure" ? interpolatorFor(variable.levels, pressure_levels) : undefined;
+      if (variable.heights && pressure_levels)
+        throw new InputError(`"${name}" is on a column's heights. Remove pressure_levels.`);
       const interval = compute_every && reduction !== "instantaneous" ? ` (interval: ${compute_every.count} s)` : "";
       const comment = [variable.comment, interpolator && BELOW_GROUND].filter(Boolean).join(" ");
       const stem = fileStem(variable.shortName, period, reduction);
@@ -63,11 +65,12 @@ export function planDiagnostics(
         period,
         reduction,
         computeEvery: compute_every,
-        mayBeMissing: presence !== undefined || folder === "coupler",
+        mayBeMissing: presence !== undefined || folder === "coupler" || variable.mayBeMissing === true,
         layout: {
           folder,
           name: stem,
-          grid,
+          grid: grid.size > 1 ? grid : undefined,
+          heights: variable.heights,
           pressures: interpolator?.pressures,
           modelLevels: interpolator ? undefined : variable.levels,
           isInstant: reduction === "instantaneous",

@@ -1,4 +1,5 @@
 import type { Grid } from "../grids/grid.js";
+import type { Axis } from "../grids/lat-lon-grid.js";
 import type { OutputFolder } from "./catalogue.js";
 import type { DiagnosticVariable, SigmaCoordinate } from "./variable.js";
 
@@ -15,10 +16,11 @@ export interface StreamLayout {
   /** The file's name, without `.nc`. */
   readonly name: string;
   readonly variables: readonly StreamVariable[];
-  /** Absent for a series of global numbers. */
+  /** Absent for a column, and for a series of global numbers. */
   readonly grid?: Grid;
   readonly pressures?: readonly number[];
   readonly modelLevels?: SigmaCoordinate;
+  readonly heights?: Axis;
   /** An instant has no time bounds. */
   readonly isInstant: boolean;
 }
@@ -29,6 +31,6 @@ export interface OutputStream {
   write(index: number, start: number, end: number, values: Float64Array): void;
 }
 
-export function valuesPerVariable({ grid, pressures, modelLevels }: StreamLayout): number {
-  return (grid?.size ?? 1) * (pressures?.length ?? modelLevels?.full.length ?? 1);
+export function valuesPerVariable({ grid, pressures, modelLevels, heights }: StreamLayout): number {
+  return (grid?.size ?? 1) * (pressures?.length ?? modelLevels?.full.length ?? heights?.centres.length ?? 1);
 }

@@ -1,4 +1,5 @@
 import type { Field } from "../grids/grid.js";
+import type { Axis } from "../grids/lat-lon-grid.js";
 
 /** Model levels at fixed shares of the surface pressure, top first. */
 export interface SigmaCoordinate {
@@ -18,6 +19,10 @@ export interface DiagnosticVariable {
   readonly comment?: string;
   /** Present for a variable that has levels. */
   readonly levels?: SigmaCoordinate;
+  /** In place of those, a column's layers from the ground up, m. */
+  readonly heights?: Axis;
+  /** Whether it is sometimes NaN, which a mean then leaves out. */
+  readonly mayBeMissing?: boolean;
   /** The present values, as [level][cell]. Returns `buffer` after filling it, or a live array. NaN means missing. */
   read(buffer: Float64Array): Float64Array;
   /** d(value) / d(ln pressure), which makes the interpolation to pressure levels quadratic. */

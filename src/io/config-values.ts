@@ -61,6 +61,25 @@ export function word(): z.ZodType<string, string | number> {
   );
 }
 
+/** One number, or a list of [place, value] whose places rise. `unit` is that of the places. */
+export function profile(
+  unit: "m" | "s",
+  lowest: number,
+  highest: number,
+): z.ZodType<[number, number][], number | number[][]> {
+  const kind = `a number, or a list of [${unit === "m" ? "height in m" : "time in s"}, value]`;
+  return parsed(kind, (written) => {
+    const points = Array.isArray(written) ? written : [[0, toNumber(written)]];
+    const isPoint = (point: unknown): boolean =>
+      Array.isArray(point) && point.length === 2 && point.every(Number.isFinite);
+    if (points.length === 0 || !points.every(isPoint)) refuse(written, kind);
+    if (points.some(([place], at) => at > 0 && place <= points[at - 1][0]))
+      refuse(written, `a list whose ${unit === "m" ? "heights" : "times"} rise`);
+    const stray = points.find(([, value]) => value < lowest || value > highest);
+    return stray ? refuse(stray[1], `values from ${lowest} to ${highest}, in SI units`) : points;
+  });
+}
+
 /** A table whose keys something else checks. */
 export function anyTable(): z.ZodType<Record<string, unknown>, Record<string, unknown>> {
   return parsed("a table", (value) => (isTable(value) ? value : refuse(value, "a table, as { name = value }")));

@@ -10,6 +10,10 @@ export interface TableLayout {
   readonly optional?: Readonly<Record<string, readonly string[]>>;
   /** Whether a file with no header has just the required columns, in order. */
   readonly mayLackHeader?: boolean;
+  /** Whether the headers must be just as the names are. */
+  readonly isVerbatim?: boolean;
+  /** Whether any other column is refused. */
+  readonly isStrict?: boolean;
 }
 
 const SEPARATORS = [",", ";", "\t", "|", " "];
@@ -88,10 +92,15 @@ interface Header {
   readonly names: readonly string[];
 }
 
-const split = (line: string, separator: string): string[] =>
-  separator === " " ? line.trim().split(/ +/) : line.split(separator);
+/** Separators within quotes do not count. */
+function split(line: string, separator: string): string[] {
+  if (separator === " ") return line.trim().split(/ +/);
+  const marked = line.replace(/"[^"]*"/g, (quoted) => quoted.replaceAll(separator, "\0"));
+  return marked.split(separator).map((cell) => cell.replaceAll("\0", separator));
+}
 
-function namesIn(cells: readonly string[], { required, optional }: TableLayout): string[] {
+function namesIn(cells: readonly string[], { required, optional, isVerbatim }: TableLayout): string[] {
+  if (isVerbatim) return cells.map((cell) => tidy(cell).replace(/^"(.*)"$/, "$1"));
   const known = Object.entries({ ...required, ...optional });
   return cells
     .map(spelling)
@@ -126,11 +135,15 @@ function findHeader(path: string, lines: readonly string[], layouts: readonly Ta
   );
 }
 
-function checkHeader(path: string, { names, line }: Header, { required, optional = {} }: TableLayout): void {
+function checkHeader(path: string, { names, line }: Header, { required, optional = {}, isStrict }: TableLayout): void {
   const known = Object.keys({ ...required, ...optional });
   for (const [index, name] of names.entries()) {
     if (known.includes(name) && names.indexOf(name) < index)
       throw new InputError(`${path}, line ${line}: two columns give ${name}. Remove one.`);
+    if (isStrict && name !== "" && !known.includes(name))
+      throw new InputError(
+        `${path}, line ${line}: the column "${name}" does not belong. Keep only ${known.join(", ")}.`,
+      );
     const meant =
       name.length > 3 &&
       !known.includes(name) &&

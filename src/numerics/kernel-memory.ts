@@ -8,6 +8,8 @@ export interface KernelOptions {
   /** The type of the transforms, and of the kernels that have a float32 form. By default, Float64. */
   readonly floatType?: (typeof FLOAT_TYPES)[number];
   readonly threads?: Threads;
+  /** Run lane kernels as they are written, one value at a time. A single cell cannot fill a vector. */
+  readonly isPlain?: boolean;
 }
 
 /** The parameter types of each lane kernel, and the fields of each interface that they take. */
@@ -64,7 +66,10 @@ export class KernelMemory {
   /** The first page holds the kernels' constants. */
   private used = PAGE_BYTES;
 
-  constructor({ floatType, threads }: KernelOptions = {}) {
+  private readonly isPlain: boolean;
+
+  constructor({ floatType, threads, isPlain = false }: KernelOptions = {}) {
+    this.isPlain = isPlain;
     this.isSingle = floatType === "Float32";
     this.threadCount = threads?.count ?? 1;
     const modules = (this.isSingle ? [DOUBLE_BINARY, SINGLE_BINARY] : [DOUBLE_BINARY]).map(moduleOf);
@@ -124,6 +129,7 @@ export class KernelMemory {
     kernel: (first: First, ...rest: Rest) => void,
     first: NoInfer<First>,
   ): (...rest: Rest) => void {
+    if (this.isPlain) return (...rest) => kernel(first, ...rest);
     return this.rawKernel(kernel).bind(
       undefined,
       this.marshal(
@@ -139,6 +145,7 @@ export class KernelMemory {
   compiled<Arguments extends (Float64Array | number)[]>(
     kernel: (...values: Arguments) => void,
   ): (...values: Arguments) => void {
+    if (this.isPlain) return kernel;
     const raw = this.rawKernel(kernel);
     const passed = KERNEL_LAYOUT.kernels[kernel.name].map(() => 0);
     return (...values) => {

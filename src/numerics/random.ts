@@ -37,8 +37,8 @@ export class Random {
     this.spareNormal = Number.NaN;
     if (!Number.isNaN(spare)) return spare;
     for (;;) {
-      const x = 2 * this.uniform() - 1;
-      const y = 2 * this.uniform() - 1;
+      const x = (this.generator.next() + 0.5) / 2 ** 31;
+      const y = (this.generator.next() + 0.5) / 2 ** 31;
       const radius = x * x + y * y;
       if (radius >= 1) continue;
       const scale = Math.sqrt((-2 * Math.log(radius)) / radius);

@@ -13,7 +13,7 @@ import { paletteImage } from "./png.js";
 const degrees = (value: number, positive: string, negative: string): string =>
   `${Math.abs(value)}°${value % 180 === 0 ? "" : value > 0 ? positive : negative}`;
 
-function colourBar({ thresholds, palette }: ColourScale): Html {
+export function colourBar({ thresholds, palette }: ColourScale): Html {
   const width = WIDTH / (thresholds.length + 1);
   const isLabelled = (index: number): boolean => thresholds.length <= 10 || (index - thresholds.indexOf(0)) % 2 === 0;
   return html`${palette.slice(0, -1).map((colour, band) => html`<rect x="${round(band * width)}" width="${round(width + 0.2)}" height="10" fill="rgb(${colour.join()})"/>`)}

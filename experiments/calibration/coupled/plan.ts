@@ -1,9 +1,7 @@
 import { requireDistinct } from "../../../src/calibration/observations/ids.js";
-import type { ParameterValues } from "../../../src/calibration/priors/prior.js";
 import type { CoupledSimulation } from "../../../src/coupler/coupled-simulation.js";
 import type { Warn } from "../../../src/errors.js";
 import { loadHdf5 } from "../../../src/io/hdf5.js";
-import { didYouMean } from "../../../src/suggest.js";
 import { SECONDS_PER_DAY } from "../../../src/time/calendar.js";
 import { formatDuration, seconds } from "../../../src/time/duration.js";
 import { Timeline } from "../../../src/time/timeline.js";
@@ -11,10 +9,10 @@ import { FinishedRun } from "../../analysis/finished-run.js";
 import type { CalibrationFile } from "../calibration-config.js";
 import { loadModel } from "../load-model.js";
 import type { ModelPlan } from "../model-plan.js";
-import { type Priors, readPriors } from "../read-priors.js";
+import { readPriors } from "../read-priors.js";
 import { planField } from "./observe-fields.js";
 import { fieldFromFile, fieldFromRun, type ObservedField, type Wanted } from "./observed-fields.js";
-import { fingerprint, requireRead, runFacts, runSources, trialSimulation } from "./run-setup.js";
+import { fingerprint, requireRead, runFacts, runSources, trialSimulation, truthOf } from "./run-setup.js";
 
 /** The time at which the members' spin-up ends. They are observed in whole days. */
 function spinupEnd(file: CalibrationFile, sim: CoupledSimulation): number {
@@ -25,20 +23,6 @@ function spinupEnd(file: CalibrationFile, sim: CoupledSimulation): number {
       `it leaves ${sim.timeline.describe(from)} to ${sim.timeline.describe(sim.tspan[1])} to observe. Make spinup and the run's t_end whole days, with t_end the later.`,
     );
   return from;
-}
-
-function truthOf(file: CalibrationFile, { prior }: Priors): ParameterValues | undefined {
-  const { truth } = file.settings.observations;
-  for (const [name, value] of Object.entries(truth ?? {})) {
-    if (!prior.slices.has(name))
-      file.refuse(
-        `observations.truth.${name}`,
-        `it is not calibrated.${didYouMean(name, prior.labels) || " Give it a prior, or set it in the run."}`,
-      );
-    if (![value].flat().every(Number.isFinite))
-      file.refuse(`observations.truth.${name}`, "it is not a number. Give its true value.");
-  }
-  return truth as ParameterValues | undefined;
 }
 
 /** The coupled run as a model. */
@@ -64,6 +48,8 @@ export async function planCoupledModel(file: CalibrationFile, warn: Warn): Promi
   const given = runSources(file, "model.run", run, { ...set, ...(start_from && { restart_dir: start_from }) });
   const sim = await trialSimulation(file, given, priors, warn);
   requireRead(file, [sim], priors);
+  if (sim.grid.size === 1)
+    file.refuse("model.run", "it is a column, which is observed through [[observations.cases]]. Name it there.");
   // A parent that is still running gains checkpoints, and every member must start from the same one.
   const sources = sim.t === 0 ? given : [...given, { ...given[1], values: { restart_t: `${sim.t}secs` } }];
   const from = spinupEnd(file, sim);

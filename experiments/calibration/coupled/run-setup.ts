@@ -2,10 +2,12 @@ import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
 import { basename } from "node:path";
 import { fixedValues } from "../../../src/calibration/model/member-parameters.js";
+import type { ParameterValues } from "../../../src/calibration/priors/prior.js";
 import type { PriorTables } from "../../../src/calibration/priors/prior-tables.js";
 import type { CoupledSimulation } from "../../../src/coupler/coupled-simulation.js";
 import { InputError, type Warn } from "../../../src/errors.js";
 import { columnOf } from "../../../src/numerics/linear-algebra/matrix.js";
+import { didYouMean } from "../../../src/suggest.js";
 import { type ConfigSource, readConfigSource } from "../../config/sources.js";
 import type { CalibrationFile } from "../calibration-config.js";
 import { memberSimulation } from "./member-simulation.js";
@@ -89,4 +91,19 @@ export function requireRead(file: CalibrationFile, sims: readonly CoupledSimulat
       `parameters.${unread}`,
       "nothing in the run reads it, so it cannot be calibrated. Remove it, or change the run.",
     );
+}
+
+/** The parameters with which the model itself makes the data. */
+export function truthOf(file: CalibrationFile, { prior }: PriorTables): ParameterValues | undefined {
+  const { truth } = file.settings.observations;
+  for (const [name, value] of Object.entries(truth ?? {})) {
+    if (!prior.slices.has(name))
+      file.refuse(
+        `observations.truth.${name}`,
+        `it is not calibrated.${didYouMean(name, prior.labels) || " Give it a prior, or set it in the run."}`,
+      );
+    if (![value].flat().every(Number.isFinite))
+      file.refuse(`observations.truth.${name}`, "it is not a number. Give its true value.");
+  }
+  return truth as ParameterValues | undefined;
 }

@@ -1,4 +1,4 @@
-import { anomalies, buildMatrix, type Matrix, rowsOf } from "../../numerics/linear-algebra/matrix.js";
+import { addScaled, anomalies, Matrix, rowsOf } from "../../numerics/linear-algebra/matrix.js";
 import type { Analysis, Process } from "./process.js";
 import { dataMisfitScheduler } from "./schedulers.js";
 
@@ -11,13 +11,12 @@ export interface InversionOptions {
 export function invert({ parameters, residuals, step, random, gain }: Analysis, perturbData: boolean): Matrix {
   const members = parameters.rows;
   const toChange = gain(anomalies(parameters, members), anomalies(residuals, members), step);
-  const rows = rowsOf(residuals);
   const sd = 1 / Math.sqrt(step);
-  const innovations = buildMatrix(
-    members,
-    residuals.columns,
-    (j, at) => (perturbData ? sd * random.normal() : 0) - rows[j][at],
-  );
+  const innovations = new Matrix(members, residuals.columns);
+  for (const [member, row] of rowsOf(innovations).entries()) {
+    if (perturbData) for (let at = 0; at < row.length; at++) row[at] = sd * random.normal();
+    addScaled(row, -1, rowsOf(residuals)[member]);
+  }
   return toChange(innovations).add(parameters);
 }
 

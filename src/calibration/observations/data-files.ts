@@ -9,10 +9,10 @@ import { type DataId, type IdPart, idKey, parseId, parseIdPart } from "./ids.js"
 const ERROR = ["stdev", "std", "stddev", "std_dev", "sigma", "error", "standard_deviation", "upper_sd"];
 const DATA_LAYOUTS: TableLayout[] = [
   { required: { id: [], value: [], sd: ERROR }, optional: { lower_sd: [], space: [], group: [] } },
-  { required: { observation_id: [], time: [], observation: [], value: [], stdev: ["sd", ...ERROR] } },
+  { required: { observation_id: [], time: [], observation: [], value: [], stdev: ["sd", ...ERROR] }, isStrict: true },
 ];
 const RANGE_LAYOUTS = [
-  { required: { name: ["parameter"], min: ["lower"], max: ["upper"] }, optional: { estimate: [] } },
+  { required: { name: ["parameter"], min: ["lower"], max: ["upper"] }, optional: { estimate: [] }, isStrict: true },
 ];
 
 /** PRISM's lines are `key : words`, where a table's header has no colon. */

@@ -1,4 +1,5 @@
 import { InputError } from "../../errors.js";
+import { Cholesky } from "../../numerics/linear-algebra/cholesky.js";
 import {
   addToDiagonal,
   anomalies,
@@ -11,19 +12,22 @@ import {
   scaleColumns,
   toMatrix,
 } from "../../numerics/linear-algebra/matrix.js";
-import { columnProducts } from "../../numerics/linear-algebra/products.js";
+import { columnProducts, rowProducts } from "../../numerics/linear-algebra/products.js";
 import { gramSpectrum, timesShiftedPower } from "../../numerics/linear-algebra/spectrum.js";
 import { factorCovariance } from "../priors/distributions.js";
 
 /** A noise covariance as JSON. */
 export type StoredNoise =
   | { readonly variances: readonly number[]; readonly factors?: readonly number[][] }
+  | { readonly variances: readonly number[]; readonly whitener: readonly number[][] }
   | { readonly covariance: readonly number[][] }
   | { readonly blocks: readonly StoredNoise[] };
 
 /** The covariance of the observations' errors. */
 export interface Noise {
   readonly variances: Float64Array;
+  /** How many independent numbers the data amount to. It is less than their count if some patterns are not compared. */
+  readonly rank: number;
   /** Rows in coordinates where the noise is independent, with unit variance. It may overwrite its argument. */
   whiten(rows: Matrix): Matrix;
   /** The same noise, with these variances added. */
@@ -52,6 +56,7 @@ export function lowRankNoise(givenVariances: ArrayLike<number>, givenFactors: Ma
   const perSd = diagonal.map((variance) => 1 / Math.sqrt(variance));
   const patterns = factors.rows > 0 ? gramSpectrum(scaleColumns(copyOf(factors), perSd)) : undefined;
   return {
+    rank: diagonal.length,
     variances: diagonal.map((variance, at) => rowsOf(factors).reduce((sum, row) => sum + row[at] ** 2, variance)),
     whiten: (rows) =>
       patterns ? timesShiftedPower(scaleColumns(rows, perSd), patterns, -0.5) : scaleColumns(rows, perSd),
@@ -72,6 +77,7 @@ export function denseNoise(given: MatrixLike): Noise {
   requireDense(covariance.rows, "A dense noise covariance", "Use diagonal or low-rank noise.");
   const factor = factorCovariance(covariance, "The noise covariance");
   return {
+    rank: covariance.rows,
     variances: Float64Array.from(covariance.diag()),
     whiten: (rows) => factor.whiten(rows),
     widened: (extra) => denseNoise(addToDiagonal(copyOf(covariance), extra)),
@@ -80,22 +86,51 @@ export function denseNoise(given: MatrixLike): Noise {
   };
 }
 
+/** Only some patterns of the data are compared. The rows of `whitener` give those, with independent errors of unit variance. */
+export function projectedNoise(variances: ArrayLike<number>, whitener: Matrix): Noise {
+  return {
+    rank: whitener.rows,
+    variances: Float64Array.from(variances),
+    whiten: (rows) => rowProducts(rows, whitener),
+    widened(extra) {
+      const factor = Cholesky.of(addToDiagonal(rowProducts(scaleColumns(copyOf(whitener), extra), whitener), 1));
+      return projectedNoise(
+        Array.from(variances, (variance, at) => variance + extra[at]),
+        factor.whiten(whitener.transpose()).transpose(),
+      );
+    },
+    toMatrix() {
+      throw new InputError(
+        "The noise is truncated, so it has no covariance matrix, which localisation and encoders need. Retain all of it.",
+      );
+    },
+    toJSON: () => ({ variances: Array.from(variances), whitener: whitener.to2DArray() }),
+  };
+}
+
 /** Groups of data whose errors are independent of each other's. */
 export function blockNoise(blocks: readonly Noise[]): Noise {
   if (blocks.length === 1) return blocks[0];
   const starts = [0];
   for (const block of blocks) starts.push(starts[starts.length - 1] + block.variances.length);
+  const rank = blocks.reduce((sum, block) => sum + block.rank, 0);
   const variances = new Float64Array(starts[blocks.length]);
   for (const [index, block] of blocks.entries()) variances.set(block.variances, starts[index]);
   return {
     variances,
+    rank,
     whiten(matrix) {
       const rows = rowsOf(matrix);
-      for (const [index, block] of blocks.entries()) {
-        const part = buildMatrix(rows.length, block.variances.length, (row, at) => rows[row][starts[index] + at]);
-        for (const [row, values] of rowsOf(block.whiten(part)).entries()) rows[row].set(values, starts[index]);
+      const white = new Matrix(rows.length, rank);
+      for (let index = 0, first = 0; index < blocks.length; first += blocks[index++].rank) {
+        const part = buildMatrix(
+          rows.length,
+          blocks[index].variances.length,
+          (row, at) => rows[row][starts[index] + at],
+        );
+        for (const [row, values] of rowsOf(blocks[index].whiten(part)).entries()) rowsOf(white)[row].set(values, first);
       }
-      return matrix;
+      return white;
     },
     widened: (extra) =>
       blockNoise(
@@ -127,6 +162,7 @@ export function sampleNoise(
 
 export function restoreNoise(stored: StoredNoise): Noise {
   if ("blocks" in stored) return blockNoise(stored.blocks.map(restoreNoise));
+  if ("whitener" in stored) return projectedNoise(stored.variances, new Matrix([...stored.whitener]));
   return "covariance" in stored ? denseNoise(stored.covariance) : lowRankNoise(stored.variances, stored.factors ?? []);
 }
 

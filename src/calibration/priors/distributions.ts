@@ -21,7 +21,8 @@ export interface Distribution {
   /** As a TOML file has it. */
   readonly expression: string;
   draw(random: Random): ArrayLike<number>;
-  logDensity(u: Float64Array): number;
+  /** At the numbers that start from `first`. */
+  logDensity(u: ArrayLike<number>, first: number): number;
 }
 
 const LOG_TWO_PI = Math.log(2 * Math.PI);
@@ -41,7 +42,7 @@ function scalar(
     mean: Float64Array.of(mean),
     covariance: new Matrix([[variance]]),
     draw: (random) => [draw(random)],
-    logDensity: (u) => logDensity(u[0]),
+    logDensity: (u, first) => logDensity(u[first]),
   };
 }
 
@@ -118,10 +119,10 @@ export function factorCovariance(covariance: Matrix, what: string): Cholesky {
   throw new InputError(`${what} is not positive definite. Add a small variance to its diagonal.`);
 }
 
-function gaussianLogDensity(mean: Float64Array, factor: Cholesky): (u: Float64Array) => number {
+function gaussianLogDensity(mean: Float64Array, factor: Cholesky): Distribution["logDensity"] {
   const constant = factor.logDeterminant + mean.length * LOG_TWO_PI;
-  return (u) => {
-    const white = factor.whitenVector(addScaled(u.slice(), -1, mean));
+  return (u, first) => {
+    const white = factor.whitenVector(mean.map((value, at) => u[first + at] - value));
     return -0.5 * (dot(white, white) + constant);
   };
 }
@@ -150,9 +151,9 @@ export function samples(given: MatrixLike): Distribution {
     covariance,
     expression: `Samples(${written(points.transpose())})`,
     draw: (random) => rowsOf(points)[random.integer(points.rows)],
-    logDensity(u) {
+    logDensity(u, first) {
       density ??= gaussianLogDensity(mean, factorCovariance(covariance, "The covariance of Samples"));
-      return density(u);
+      return density(u, first);
     },
   };
 }
@@ -165,10 +166,11 @@ export function vectorOf(parts: readonly Distribution[]): Distribution {
     covariance: blockDiagonal(parts.map(({ covariance }) => covariance)),
     expression: `VectorOfParameterized([${parts.map(({ expression }) => expression).join(", ")}])`,
     draw: (random) => parts.flatMap((part) => Array.from(part.draw(random))),
-    logDensity(u) {
-      let [sum, first] = [0, 0];
+    logDensity(u, start) {
+      let sum = 0;
+      let first = start;
       for (const part of parts) {
-        sum += part.logDensity(u.subarray(first, first + part.mean.length));
+        sum += part.logDensity(u, first);
         first += part.mean.length;
       }
       return sum;

@@ -82,7 +82,7 @@ export class Prior {
   }
 
   logDensity(point: ArrayLike<number>): number {
-    return this.joint.logDensity(Float64Array.from(point));
+    return this.joint.logDensity(point, 0);
   }
 
   toPhysical(points: Matrix): Matrix {

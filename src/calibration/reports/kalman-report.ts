@@ -50,7 +50,7 @@ export function kalmanReport(
       {
         name: "number of data",
         colour: "grey",
-        points: errors.map((_, iteration) => [iteration, observations.observationAt(iteration).ids.length]),
+        points: errors.map((_, iteration) => [iteration, observations.observationAt(iteration).noise.rank]),
       },
     ],
     { logY: true },

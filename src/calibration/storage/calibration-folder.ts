@@ -8,7 +8,7 @@ export const CALIBRATION_FORMAT_VERSION = 1;
 export const RECORD_FILE = "calibration.json";
 export const RESULT_FILE = "result.json";
 
-const BATCH_NAME = /^((iteration|wave|validation)_\d+|truth)$/;
+const BATCH_NAME = /^((iteration|wave)_\d+|truth|review)$/;
 const OUTPUT_NAME =
   /^(calibration\.json|result\.json|history\.nc|calibrated\.toml|posterior\.(nc|json)|emulator\.json|plausible\.csv)$/;
 

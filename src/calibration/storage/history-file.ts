@@ -87,7 +87,7 @@ export async function writeHistory(path: string, ekp: EnsembleKalmanProcess): Pr
         : []),
       described("y", ["out"], values, "data"),
       described("y_variance", ["out"], noise.variances, "noise variance"),
-      ...(ids.length <= MOST_DENSE_DATA
+      ...(ids.length <= MOST_DENSE_DATA && noise.rank === ids.length
         ? [described("Gamma", ["out", "out2"], flattened([noise.toMatrix()]), "noise covariance")]
         : []),
       described("u_mean_prior", ["param"], prior.mean, "prior mean"),

@@ -7,12 +7,20 @@ import type { NetcdfLayout, NetcdfVariable } from "./writer.js";
 
 export const OUTPUT_FORMAT_VERSION = 1;
 
-/** Maps are stored in single precision, and series of global numbers in double. */
+/** Maps are stored in single precision, and columns and series of global numbers in double. */
 export function valueType({ grid }: StreamLayout): Float32ArrayConstructor | Float64ArrayConstructor {
   return grid ? Float32Array : Float64Array;
 }
 
-function verticalVariables({ pressures, modelLevels }: StreamLayout): NetcdfVariable[] {
+function verticalVariables({ pressures, modelLevels, heights }: StreamLayout): NetcdfVariable[] {
+  if (heights)
+    return axisVariables("z", heights, {
+      standard_name: "height",
+      long_name: "height",
+      units: "m",
+      positive: "up",
+      axis: "Z",
+    });
   if (pressures) {
     const attributes = {
       standard_name: "air_pressure",

@@ -80,29 +80,57 @@ export class Cholesky {
 
   /** L^-1 v for each row. */
   whiten(vectors: Matrix): Matrix {
-    if (vectors.rows >= FEWEST_FOR_KERNELS) return this.substitute(vectors, false, false);
-    const result = new Matrix(vectors.rows, vectors.columns);
-    for (const [index, row] of rowsOf(result).entries()) row.set(this.whitenVector(rowsOf(vectors)[index]));
-    return result;
+    return this.solveRows(vectors, false, false);
+  }
+
+  /** v' A^-1 v for each of `count` vectors. `vectorAt` may return the same array each time, and may not use the workspace. */
+  quadraticForms(count: number, vectorAt: (index: number) => Float64Array): Float64Array {
+    const forms = new Float64Array(count);
+    this.substitute(count, vectorAt, false, false, (index, solution) => {
+      forms[index] = dot(solution, solution);
+    });
+    return forms;
   }
 
   /** A^-1 v for each row. */
   solve(vectors: Matrix): Matrix {
-    return this.substitute(this.whiten(vectors), true, false);
+    return this.solveRows(this.whiten(vectors), true, false);
   }
 
   inverse(): Matrix {
-    const inverse = this.substitute(this.substitute(Matrix.eye(this.lower.rows), false, true), true, true);
+    const inverse = this.solveRows(this.solveRows(Matrix.eye(this.lower.rows), false, true), true, true);
     const rows = rowsOf(inverse);
     for (let i = 0; i < rows.length; i++) for (let j = 0; j < i; j++) rows[i][j] = rows[j][i];
     return inverse;
+  }
+
+  private solveRows(vectors: Matrix, isBackward: boolean, isUpper: boolean): Matrix {
+    const result = new Matrix(vectors.rows, vectors.columns);
+    this.substitute(
+      vectors.rows,
+      (index) => rowsOf(vectors)[index],
+      isBackward,
+      isUpper,
+      (index, solution) => rowsOf(result)[index].set(solution),
+    );
+    return result;
   }
 
   /**
    * Solves with L or, going backward, with L', which is lower triangular too when both indices are reversed. With
    * `isUpper`, only the elements on and right of the diagonal are read or needed.
    */
-  private substitute(vectors: Matrix, isBackward: boolean, isUpper: boolean): Matrix {
+  private substitute(
+    count: number,
+    vectorAt: (index: number) => Float64Array,
+    isBackward: boolean,
+    isUpper: boolean,
+    take: (index: number, solution: Float64Array) => void,
+  ): void {
+    if (count < FEWEST_FOR_KERNELS && !isBackward) {
+      for (let index = 0; index < count; index++) take(index, this.whitenVector(vectorAt(index)));
+      return;
+    }
     const size = this.lower.rows;
     const stride = padded(size) + 4;
     const [strip, sums] = [size * stride, size * (stride + STRIP)];
@@ -112,33 +140,33 @@ export class Cholesky {
       if (!isBackward) values.set(row.subarray(0, i + 1), i * stride);
       else for (let j = 0; j <= i; j++) values[(size - 1 - j) * stride + size - 1 - i] = row[j];
     }
-    const result = new Matrix(vectors.rows, size);
+    const solution = new Float64Array(size);
     const [origin, direction] = isBackward ? [size - 1, -1] : [0, 1];
-    for (let top = 0; top < vectors.rows; top += STRIP) {
-      const width = Math.min(STRIP, vectors.rows - top);
+    for (let top = 0; top < count; top += STRIP) {
+      const width = Math.min(STRIP, count - top);
       const [start, end] = !isUpper ? [0, size] : isBackward ? [0, size - top] : [top, size];
       for (let lane = 0; lane < width; lane++) {
-        const source = rowsOf(vectors)[top + lane];
+        const source = vectorAt(top + lane);
         for (let i = start; i < end; i++) values[strip + i * STRIP + lane] = source[origin + direction * i];
       }
       for (let first = start; first < end; first += BLOCK) {
-        const count = Math.min(BLOCK, end - first);
+        const rows = Math.min(BLOCK, end - first);
         space.multiply(
           [sums, STRIP],
           [first * stride + start, stride],
           [strip + start * STRIP, STRIP],
-          count,
+          rows,
           first - start,
           width,
         );
-        finishBlock(values, stride, strip, sums, first, count, width);
+        finishBlock(values, stride, strip, sums, first, rows, width);
       }
+      solution.fill(0);
       for (let lane = 0; lane < width; lane++) {
-        const target = rowsOf(result)[top + lane];
-        for (let i = start; i < end; i++) target[origin + direction * i] = values[strip + i * STRIP + lane];
+        for (let i = start; i < end; i++) solution[origin + direction * i] = values[strip + i * STRIP + lane];
+        take(top + lane, solution);
       }
     }
-    return result;
   }
 }
 

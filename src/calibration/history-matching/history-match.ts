@@ -1,0 +1,285 @@
+import { InputError } from "../../errors.js";
+import {
+  allFinite,
+  buildMatrix,
+  columnOf,
+  fromRows,
+  givenRows,
+  type Matrix,
+  type MatrixLike,
+  rowsOf,
+  scaleColumns,
+  selectRows,
+  toMatrix,
+} from "../../numerics/linear-algebra/matrix.js";
+import { Random } from "../../numerics/random.js";
+import { normalQuantile } from "../../numerics/special-functions.js";
+import { indices } from "../../numerics/statistics.js";
+import { spreadOf } from "../emulators/basis.js";
+import { gaussianProcess } from "../emulators/gaussian-process.js";
+import type { EmulatorTool } from "../emulators/regressor.js";
+import type { Discrepancy } from "../model/discrepancy.js";
+import type { DataPoint } from "../observations/data-points.js";
+import type { Prior } from "../priors/prior.js";
+import { Cuts } from "./cuts.js";
+import { farthestPoints, latinHypercube } from "./designs.js";
+import { type Region, sampleRegion } from "./region.js";
+import { type DiscrepancyAt, type Replicates, Wave } from "./wave.js";
+
+export interface MatchOptions {
+  /** The space to search. A fraction of it is a probability under this prior. */
+  readonly prior: Prior;
+  readonly data: readonly DataPoint[];
+  /** By default [3]: no datum may be missed by more than three standard deviations. */
+  readonly cuts?: readonly number[];
+  readonly tool?: EmulatorTool;
+  /** A variance for each datum, in its own space. By default, zero. */
+  readonly discrepancy?: readonly number[] | Discrepancy;
+  /** How many draws measure the plausible region after each wave. By default, 20,000. */
+  readonly candidates?: number;
+  readonly seed?: number;
+}
+
+export const MOST_MATCHED_DATA = 1000;
+const REGION_POINTS = 2000;
+/** An earlier run helps a wave's emulators if its score is under this: it lies in or near the plausible region. */
+const NEAR = 1.5;
+/** A physical value on its bound is this far out. */
+const FARTHEST_U = 40;
+
+/**
+ * History matching, one wave at a time: run the model at `propose(n)`, and hand the outputs to `addWave`. Points are rows
+ * of physical values. A point is plausible if it passes the cuts in every wave.
+ */
+export class HistoryMatch {
+  readonly prior: Prior;
+  readonly data: readonly DataPoint[];
+  readonly cuts: Cuts;
+  /** @internal */
+  readonly waves: Wave[] = [];
+  /** @internal The plausible region after each wave. */
+  readonly regions: Region[] = [];
+  private readonly runs: Replicates[] = [];
+  private readonly seed: number;
+
+  constructor(private readonly options: MatchOptions) {
+    const { prior, data, cuts = [3], seed = 1, discrepancy } = options;
+    if (data.length < 1 || data.length > MOST_MATCHED_DATA)
+      throw new InputError(
+        `There are ${data.length} data, and each needs an emulator. Give 1 to ${MOST_MATCHED_DATA}, such as means over larger areas.`,
+      );
+    if (
+      Array.isArray(discrepancy) &&
+      !(discrepancy.length === data.length && discrepancy.every((variance) => variance >= 0))
+    )
+      throw new InputError(`The discrepancy does not fit. Give ${data.length} variances from zero.`);
+    this.prior = prior;
+    this.data = data;
+    this.seed = seed;
+    this.cuts = new Cuts(cuts, data.length);
+  }
+
+  /** After each wave, the share of the space that is left. */
+  get plausibleFractions(): number[] {
+    return this.regions.map(({ fraction }) => fraction);
+  }
+
+  get isEmpty(): boolean {
+    return this.regions.at(-1)?.fraction === 0;
+  }
+
+  /** For each wave, an emulator for each datum. */
+  get emulators(): Wave["emulators"][] {
+    return this.waves.map(({ emulators }) => emulators);
+  }
+
+  /** The next wave's points: a maximin Latin hypercube at first, and then spread through the plausible region. */
+  propose(count: number): Matrix {
+    return this.prior.toPhysical(this.proposeUnconstrained(count));
+  }
+
+  /** The points may come from anywhere. Rows with the same point are replicates, and rows that failed are left out. */
+  addWave(points: MatrixLike, outputs: MatrixLike | readonly (ArrayLike<number> | undefined)[]): void {
+    this.addUnconstrained(this.unconstrained(points, "refuse"), givenRows(outputs as MatrixLike));
+  }
+
+  /** For each point and datum, in one wave, counted from 0. */
+  implausibility(points: MatrixLike, wave = this.waves.length - 1): Matrix {
+    return this.implausibilityAt(this.unconstrained(points, "refuse"), wave);
+  }
+
+  /** By the waves up to `lastWave`. A point outside the bounds is not plausible. */
+  isPlausible(points: MatrixLike, lastWave = this.waves.length - 1): boolean[] {
+    return this.assess(this.unconstrained(points, "mark"), 1, lastWave).map(({ score }) => score <= 1);
+  }
+
+  /** New draws from the plausible region, however small. There are none if it is empty. */
+  sample(count: number, seed = this.seed): Matrix {
+    if (this.isEmpty) return fromRows([], this.prior.dimension);
+    return this.prior.toPhysical(
+      sampleRegion(
+        this.prior,
+        (points, ceiling) => this.score(points, ceiling),
+        count,
+        this.options.candidates ?? 20_000,
+        new Random(seed, "sample"),
+      ).points,
+    );
+  }
+
+  /** @internal */
+  proposeUnconstrained(count: number): Matrix {
+    const { prior } = this;
+    const region = this.regions.at(-1);
+    if (this.isEmpty) throw new InputError("Nothing is plausible, so there is no next wave.");
+    if (region) {
+      // Among many candidates, the farthest would all lie on the region's edge.
+      const pool = selectRows(region.points, indices(Math.min(region.points.rows, 10 * count)));
+      const inputs = this.inputsOf(pool);
+      return selectRows(
+        pool,
+        farthestPoints(
+          scaleColumns(
+            inputs,
+            indices(prior.dimension).map((at) => 1 / spreadOf(columnOf(inputs, at))),
+          ),
+          count,
+        ),
+      );
+    }
+    const draws = prior.sample(20_000, this.seed);
+    const sorted = indices(prior.dimension).map((at) => columnOf(draws, at).sort());
+    const shares = latinHypercube(
+      sorted.map(() => ({ lower: 0, upper: 1 })),
+      count,
+      { seed: this.seed },
+    );
+    return buildMatrix(count, prior.dimension, (row, at) =>
+      this.isUniform(at)
+        ? normalQuantile(shares.get(row, at))
+        : sorted[at][Math.floor(shares.get(row, at) * draws.rows)],
+    );
+  }
+
+  /** @internal */
+  addUnconstrained(points: Matrix, outputs: readonly (ArrayLike<number> | undefined)[]): void {
+    const { tool = gaussianProcess(), candidates = 20_000 } = this.options;
+    if (outputs.length !== points.rows || outputs.some((row) => row && row.length !== this.data.length))
+      throw new InputError(
+        `The outputs do not fit. Give a row for each of the ${points.rows} points, with ${this.data.length} values.`,
+      );
+    const added = new Map<string, { point: Float64Array; outputs: ArrayLike<number>[] }>();
+    for (const [row, point] of rowsOf(points).entries()) {
+      const found = outputs[row];
+      if (found && allFinite(found))
+        added.set(point.join(), { point, outputs: [...(added.get(point.join())?.outputs ?? []), found] });
+    }
+    const scores = this.score(
+      fromRows(
+        this.runs.map(({ point }) => point),
+        points.columns,
+      ),
+      NEAR,
+    );
+    const training = [...this.runs.filter((_, at) => scores[at] <= NEAR), ...added.values()];
+    this.waves.push(
+      new Wave(
+        this.data,
+        this.inputsOf(
+          fromRows(
+            training.map(({ point }) => point),
+            points.columns,
+          ),
+        ),
+        training,
+        tool,
+        this.seed,
+      ),
+    );
+    this.runs.push(...added.values());
+    // Every wave screens the same draws, so that their shares compare. The region can only shrink.
+    const { fraction, points: inside } = sampleRegion(
+      this.prior,
+      (some, ceiling) => this.score(some, ceiling),
+      Math.min(REGION_POINTS, Math.ceil(candidates / 10)),
+      candidates,
+      new Random(this.seed, "region"),
+    );
+    this.regions.push({ points: inside, fraction: Math.min(fraction, this.regions.at(-1)?.fraction ?? 1) });
+  }
+
+  /** @internal */
+  implausibilityAt(points: Matrix, wave: number): Matrix {
+    const [own, inputs, discrepancy] = [this.waveAt(wave), this.inputsOf(points), this.discrepancyAt(points, wave)];
+    return fromRows(
+      this.data.map((_, datum) =>
+        own.implausibility(datum, inputs, (row, isAbove) => discrepancy(row, datum, isAbove)),
+      ),
+    ).transpose();
+  }
+
+  /** @internal Each point's worst score over the waves, and its implausibility at the first real cut in the last wave that it reached. */
+  assess(points: Matrix, ceiling: number, lastWave = this.waves.length - 1): { score: number; leading: number }[] {
+    const { cuts } = this;
+    const inputs = this.inputsOf(points);
+    const found = rowsOf(points).map((point) => ({ score: allFinite(point) ? 0 : Infinity, leading: 0 }));
+    for (let wave = 0; wave <= lastWave; wave++) {
+      const open = indices(points.rows).filter((row) => found[row].score <= ceiling && found[row].score < Infinity);
+      const largest = this.waveAt(wave).largest(inputs, open, cuts, ceiling, this.discrepancyAt(points, wave));
+      for (const row of open)
+        found[row] = {
+          score: Math.max(found[row].score, cuts.score(largest, row * cuts.limits.length)),
+          leading: largest[row * cuts.limits.length + cuts.first],
+        };
+    }
+    return found;
+  }
+
+  /** @internal A point outside the bounds is refused, or marked with NaN. */
+  unconstrained(points: MatrixLike, outside: "refuse" | "mark"): Matrix {
+    const { constraints, labels, dimension } = this.prior;
+    const physical = toMatrix(points, "The points", dimension);
+    return buildMatrix(physical.rows, dimension, (row, at) => {
+      const [value, { lower, upper, toUnconstrained }] = [physical.get(row, at), constraints[at]];
+      if (value > lower && value < upper) return toUnconstrained(value);
+      if (value === lower || value === upper) return Math.sign(toUnconstrained(value)) * FARTHEST_U;
+      if (outside === "mark") return Number.NaN;
+      throw new InputError(
+        `Point ${row + 1} has ${labels[at]} = ${value}, outside its bounds. Give values from ${lower} to ${upper}.`,
+      );
+    });
+  }
+
+  private score(points: Matrix, ceiling: number): Float64Array {
+    return Float64Array.from(this.assess(points, ceiling), ({ score }) => score);
+  }
+
+  private waveAt(wave: number): Wave {
+    if (this.waves[wave]) return this.waves[wave];
+    throw new InputError(`There is no wave ${wave}. There are ${this.waves.length}, counted from 0.`);
+  }
+
+  private isUniform(dimension: number): boolean {
+    return this.prior.constraints[dimension].expression.startsWith("probit");
+  }
+
+  /** Emulators see a uniform parameter as it is, and any other unconstrained. */
+  private inputsOf(points: Matrix): Matrix {
+    const [rows, { constraints }] = [rowsOf(points), this.prior];
+    const isUniform = constraints.map((_, at) => this.isUniform(at));
+    return buildMatrix(points.rows, points.columns, (row, at) =>
+      isUniform[at] ? constraints[at].toPhysical(rows[row][at]) : rows[row][at],
+    );
+  }
+
+  private discrepancyAt(points: Matrix, wave: number): DiscrepancyAt {
+    const { discrepancy = [] } = this.options;
+    if (!("dependsOnParameters" in discrepancy)) return (_row, datum) => discrepancy[datum] ?? 0;
+    const held: ReturnType<Discrepancy["at"]>[] = [];
+    return (row, datum, isAbove) => {
+      const own = discrepancy.dependsOnParameters ? row : 0;
+      held[own] ??= discrepancy.at(this.prior.valuesAt(rowsOf(points)[row]), wave);
+      return held[own][isAbove ? "upper" : "lower"][datum];
+    };
+  }
+}

@@ -1,0 +1,94 @@
+import { Cholesky } from "../../numerics/linear-algebra/cholesky.js";
+import {
+  addScaled,
+  copyOf,
+  dot,
+  fromRows,
+  type Matrix,
+  rowsOf,
+  shiftRows,
+} from "../../numerics/linear-algebra/matrix.js";
+import { Emulator } from "../emulators/emulator.js";
+import { decorrelateSample, zScore } from "../emulators/encoders.js";
+import type { EmulatorTool } from "../emulators/regressor.js";
+import { NEGLIGIBLE_SHARE } from "../emulators/validation.js";
+import { diagonalNoise } from "../observations/noise.js";
+import { Observation } from "../observations/observation.js";
+
+export type LogLikelihood = (points: Matrix) => Float64Array;
+
+/** The Gaussian likelihood of the data, in the emulator's encoded space, with its variance and the runs' scatter added to the noise. */
+export function emulatedLikelihood(emulator: Emulator, { values, noise }: Observation): LogLikelihood {
+  const { outputs } = emulator.encodings;
+  const [target] = rowsOf(outputs.encode(fromRows([values])));
+  const stored = noise.toJSON();
+  // Independent noise need not be spelt out as a matrix over all the data.
+  const mixing =
+    outputs.stages.length === 1 &&
+    "forward" in outputs.stages[0] &&
+    "variances" in stored &&
+    Object.keys(stored).length === 1
+      ? outputs.stages[0].forward
+      : undefined;
+  const errors = mixing
+    ? outputs.encodeChanges(fromRows(mixing, values.length).mulRowVector([...noise.variances]))
+    : outputs.encodeCovariance(noise.toMatrix());
+  const floor = errors.diag();
+  const isDiagonal =
+    !emulator.parts.regressor.correlation &&
+    rowsOf(errors).every((row, i) => row.every((value, j) => i === j || value * value < 1e-12 * floor[i] * floor[j]));
+  return (points) => {
+    const { mean, variance, covariance } = emulator.predict(points, { encoded: "out", addScatter: true });
+    return Float64Array.from(rowsOf(mean), (row, index) => {
+      const miss = addScaled(row, -1, target);
+      if (isDiagonal)
+        return rowsOf(variance)[index].reduce(
+          (sum, own, at) => sum - (miss[at] ** 2 / (own + floor[at]) + Math.log(own + floor[at])) / 2,
+          0,
+        );
+      const factor = Cholesky.of(covariance(index).add(errors));
+      const white = factor.whitenVector(miss);
+      return -(dot(white, white) + factor.logDeterminant) / 2;
+    });
+  };
+}
+
+/** A pattern whose variance over all the runs is under `least` of the noise's says nothing of the parameters. */
+const PATTERNS = { least: 0.01, most: 30 };
+
+export interface EmulatedData {
+  /** From unconstrained parameters to the model's miss, whitened by the noise. */
+  readonly emulator: Emulator;
+  readonly logLikelihood: LogLikelihood;
+}
+
+/** Emulates the leading patterns of the runs' whitened misses. */
+export function emulateData(
+  points: Matrix,
+  outputs: Matrix,
+  { values, noise }: Observation,
+  tool: EmulatorTool,
+  seed: number,
+): EmulatedData {
+  const misses = noise.whiten(shiftRows(copyOf(outputs), values, -1));
+  const emulator = Emulator.fit({
+    inputs: points,
+    outputs: misses,
+    tool,
+    seed,
+    negligibleError: NEGLIGIBLE_SHARE,
+    warn: () => {},
+    encoders: [
+      [zScore(), "in"],
+      [decorrelateSample(PATTERNS), "out"],
+    ],
+  });
+  const zero = new Float64Array(noise.rank);
+  return {
+    emulator,
+    logLikelihood: emulatedLikelihood(
+      emulator,
+      new Observation({ values: zero, noise: diagonalNoise(zero.map(() => 1)) }),
+    ),
+  };
+}
