@@ -28,6 +28,7 @@ const STRIDE = 15;
  *     e = c_e max(b, 0) / w^2 + c_t / z     d = c_e max(-b, 0) / w^2 + c_t / z + c_d sqrt(1 - RH_mean^2) |b| / w^2
  *
  * It starts as the upper tail of the surface layer's fluctuations. Until it condenses, it keeps the area of that tail.
+ * Its area never grows: where it slows, its slowest parts have stopped.
  */
 export class Updraft {
   /** On faces. */
@@ -70,6 +71,7 @@ export class Updraft {
     let qt = mean.qt[0] + excess * surface.moisture;
     let squared = 0.5 * (1 - c.virtualMass) * excess * surface.buoyancy * spacing;
     let massFlux = 0;
+    let area = c.surfaceArea;
     let hasCondensed = false;
     const strides = 2 * Math.ceil(spacing / (2 * STRIDE));
     const dz = spacing / strides;
@@ -93,7 +95,7 @@ export class Updraft {
       squared = (squared + 2 * (1 - c.virtualMass) * buoyancy * dz) / (1 + 2 * friction * dz);
       if (!(squared > 0)) return;
       const velocity = Math.sqrt(squared);
-      const fullFlux = density * c.surfaceArea * velocity;
+      const fullFlux = density * area * velocity;
       const dryness = Math.sqrt(1 - around.relativeHumidity ** 2);
       const growth = c.entrainment * rate - c.detrainment * dryness * Math.abs(rate);
       massFlux = hasCondensed ? Math.min(fullFlux, massFlux * Math.exp(growth * dz)) : fullFlux;
@@ -102,10 +104,11 @@ export class Updraft {
       thetal = meanThetal + kept * (thetal - meanThetal);
       qt = meanQt + kept * (qt - meanQt);
 
-      const area = massFlux / (density * velocity * strides);
-      if (rising.liquid > 0) this.cloudArea[k] += area;
-      this.liquid[k] += area * rising.liquid;
-      this.stirring[k] += area * friction * squared * velocity;
+      area = massFlux / (density * velocity);
+      const weight = area / strides;
+      if (rising.liquid > 0) this.cloudArea[k] += weight;
+      this.liquid[k] += weight * rising.liquid;
+      this.stirring[k] += weight * friction * squared * velocity;
       if ((step + 1) % strides !== 0) continue;
       this.massFlux[k + 1] = massFlux;
       this.thetal[k + 1] = thetal;

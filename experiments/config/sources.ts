@@ -90,6 +90,9 @@ export class Config {
         `${this.settings.levels} is not valid. Give a whole number from 5 to ${MOST_SIGMA_LEVELS}.`,
       );
 
+    if (this.settings.domain_type === "column" && ["held_suarez", "baroclinic_wave"].includes(this.settings.mode_name))
+      this.refuse("mode_name", `${this.settings.mode_name} needs the whole planet. Remove it, or domain_type.`);
+
     for (const key of CONFIG_KEYS) {
       const why = this.isSet(key) && whyUnread(this.settings, key);
       if (why) warn(`${this.originOf(key)}: ${key} has no effect ${why}.`);

@@ -13,7 +13,7 @@ const quiet = { warn: () => {} };
 test("every parameter is read by some mode, and is fully declared", async () => {
   const { entries } = createTomlDict();
   const unread = new Set(entries.keys());
-  for (const config of [...MODE_NAMES.map((mode_name) => ({ mode_name })), { universal_functions: "businger" }]) {
+  for (const config of [...MODE_NAMES.map((mode_name) => ({ mode_name })), { universal_functions: "businger" }, { domain_type: "column", truncation: undefined }]) {
     for (const name of Object.keys((await createSimulation({ ...SMALL, ...config })).parameters.usedEntries()))
       unread.delete(name);
   }
@@ -65,6 +65,9 @@ describe("every key changes something", async () => {
     };
   };
   const holed = { mode_name: "amip", sic_file: file("holed.nc", mapFile({ sic: (y) => (y > 70 ? Number.NaN : 0.5) })) };
+
+  const column = { domain_type: "column", levels: 20, dt_cpl: "10mins", t_end: "1hours", initial_u: 5 };
+  const over = (scm_surface_type) => ({ ...column, scm_surface_type });
 
   /** For each key: a value, and any settings that it needs around it. */
   const CHANGES = {
@@ -125,6 +128,30 @@ describe("every key changes something", async () => {
     restart_dir: [parent],
     restart_t: ["2hours", { restart_dir: parent }],
     detect_restart_files: [true, {}, earlierRun],
+    domain_type: ["column"],
+    column_latlon: [[40, 0], column],
+    z_max: [2000, column],
+    scm_surface_type: ["land", column],
+    surface_pressure: [9e4, column],
+    initial_thetal: [290, column],
+    initial_qt: [0.001, column],
+    initial_u: [2, column],
+    initial_v: [2, column],
+    initial_tke: [1, column],
+    coriolis_parameter: [1e-4, column],
+    geostrophic_u: [1, { ...column, column_latlon: [40, 0] }],
+    geostrophic_v: [1, { ...column, column_latlon: [40, 0] }],
+    subsidence: [-0.01, column],
+    thetal_tendency: [1e-5, column],
+    qt_tendency: [1e-8, column],
+    surface_heat_flux: [0.1, over("prescribed_fluxes")],
+    surface_moisture_flux: [1e-5, over("prescribed_fluxes")],
+    friction_velocity: [0.3, over("prescribed_fluxes")],
+    surface_temperature: [290, column],
+    roughness_length: [0.01, over("prescribed_temperature")],
+    surface_wetness: [0.5, over("prescribed_temperature")],
+    shortwave_down: [500, column],
+    longwave_down: [300, column],
   };
 
   test.each(CONFIG_KEYS)("%s", async (key) => {
@@ -189,6 +216,7 @@ test.each([
   ['ocean_grid = "2deg"', /ocean_grid: "2deg" is not a grid/],
   ['ocean_grid = "r3600x1800"', /ocean_grid: .*outside the limits/],
   ['sst_units = "K"', /sst_units: .*Set sst_file too/],
+  ["levels = 31", /levels: 31 is not valid. Give a whole number from 5 to 30/],
   ["levels = 8.5", /levels: 8.5 is not valid/],
   ['coupler_toml = "absent.toml"', /coupler_toml: .*absent.toml: there is no such file/],
   ['restart_t = "1days"', /restart_t: .*Set restart_dir/],

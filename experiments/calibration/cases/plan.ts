@@ -41,6 +41,8 @@ function observable(
   [, end]: Window,
   source: ProfileSource,
 ): { heights?: number[]; units: Map<string, string> } {
+  const column = sim.variables.get("thetal")?.variable.heights;
+  if (column === undefined) throw new InputError('its run is not a column. Give one with domain_type = "column".');
   const units = new Map(
     variables.map((name) => {
       const own = sim.variables.get(name)?.variable.units;
@@ -49,8 +51,6 @@ function observable(
       return [name, own ?? findVariable(sim.variables, name).variable.units];
     }),
   );
-  const column = sim.variables.get("thetal")?.variable.heights;
-  if (column === undefined) throw new InputError('its run is not a column. Give one with domain_type = "column".');
   const held = variables.map((name) => source.read(name, units.get(name))).find(({ heights }) => heights)?.heights;
   const [top, heldTop] = [column.edges[column.edges.length - 1], held ? topOf(held) : Infinity];
   if (given && height_count) throw new InputError("it has both heights and height_count. Keep one.");

@@ -44,7 +44,7 @@ export function runFacts(
   const settings = sources
     .flatMap(({ values }) => Object.entries(values))
     .map(([key, value]) => [key, key === "restart_dir" ? basename(String(value)) : value]);
-  return [settings.sort(), overrides.sort(), t];
+  return [...[settings, overrides].map((pairs) => pairs.map((pair) => JSON.stringify(pair)).sort()), t];
 }
 
 const DRAWS = 1000;
