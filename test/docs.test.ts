@@ -1,3 +1,6 @@
+import { parse } from "smol-toml";
+import { caseSchema } from "../experiments/calibration/cases/case-schema.js";
+import * as calibration from "../experiments/calibration/schema.js";
 import { spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
@@ -6,7 +9,7 @@ import { describeKeys } from "../experiments/config/describe-keys.js";
 import { diagnosticSchema, runSchema } from "../experiments/config/schema.js";
 import { FIELD_DEFINITIONS } from "../src/coupler/fields.js";
 import { packageFile } from "../src/io/package-files.js";
-import { scratch } from "./support/files.js";
+import { scratch, terrella } from "./support/files.js";
 
 const { file } = scratch();
 const pages = [
@@ -32,6 +35,12 @@ const keyTable = (schema) =>
 const TABLES = {
   "run keys": keyTable(runSchema),
   "diagnostics keys": keyTable(diagnosticSchema),
+  "model keys": keyTable(calibration.modelSchema),
+  "observations keys": keyTable(calibration.observationsSchema),
+  "field keys": keyTable(calibration.fieldSchema),
+  "case keys": keyTable(caseSchema),
+  "method keys": keyTable(calibration.methodSchema),
+  "backend keys": keyTable(calibration.backendSchema),
   fields: table(
     ["Field", "Units", "Positive", "Meaning"],
     Object.entries(FIELD_DEFINITIONS).map(([name, { units, positive, description }]) => [
@@ -58,18 +67,38 @@ test.each(pages.filter((page) => textOf(page).includes("<!-- end -->")))(
   },
 );
 
-const examples = pages.flatMap((page) =>
-  [...textOf(page).matchAll(/```js\n([\s\S]*?)```/g)].map(([, code], index) => [page, index + 1, code]),
-);
+const blocksOf = (page) =>
+  [...textOf(page).matchAll(/```(js|toml|csv|sh)\n([\s\S]*?)```/g)].map(([, language, code]) => ({
+    language,
+    code,
+    name: code.match(/^(?:#|\/\/) ([\w-]+\.\w+)\n/)?.[1],
+  }));
 
-test.each(examples)("in %s, example %i runs without a warning", (_page, _number, code) => {
-  const script = file("example.mjs", code);
-  mkdirSync(join(dirname(script), "node_modules"));
-  symlinkSync(packageFile(), join(dirname(script), "node_modules", "terrella"), "junction");
-  expect(spawnSync(process.execPath, [script], { cwd: dirname(script), encoding: "utf8" })).toMatchObject({
-    status: 0,
-    stderr: "",
-  });
+/** A page's commands, with years cut to days. Those that install and test are the ones that started this test. */
+const commandsIn = (code) =>
+  [...code.matchAll(/^(?:npx )?terrella ([^#\n]*)/gm)].map(([, words]) =>
+    words.replace(/(t_end=\d)\d*years/, "$1days").trim().split(/ +/),
+  );
+
+// A block whose first line names a file is saved as that file, for the blocks after it.
+test.each(pages.filter((page) => blocksOf(page).length > 0))("the examples in %s work", (page) => {
+  const first = file("package.json", "{}");
+  const cwd = dirname(first);
+  mkdirSync(join(cwd, "node_modules"));
+  symlinkSync(packageFile(), join(cwd, "node_modules", "terrella"), "junction");
+  for (const { language, code, name } of blocksOf(page)) {
+    if (name) file(name, code, first);
+    else if (language === "js") {
+      const { status, stderr } = spawnSync(process.execPath, [file("example.mjs", code, first)], { cwd, encoding: "utf8" });
+      expect({ code, status, stderr }).toEqual({ code, status: 0, stderr: "" });
+    } else if (language === "sh") {
+      for (const words of commandsIn(code)) {
+        const { status, stderr } = terrella(words, { cwd });
+        expect(status, stderr).toBe(0);
+        expect(stderr).not.toContain("Warning");
+      }
+    } else expect(calibration.calibrationSchema.safeParse(parse(code)).error).toBeUndefined();
+  }
 });
 
 test.each(pages)("the links in %s lead somewhere", (page) => {

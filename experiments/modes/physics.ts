@@ -36,6 +36,7 @@ export function moistPhysics(
       convection:
         convection !== "none" &&
         (convection === "entraining" ? schemes.entrainingConvection(evaporates) : schemes.bettsMillerConvection),
+      cumulus_friction: convection === "entraining" && schemes.cumulusFriction,
       condensation: schemes.largeScaleCondensation(evaporates),
       radiation: heldRadiation(transfer, { interval: steps.dt_rad, hasDailyCycle: settings.diurnal_cycle }),
     },

@@ -1,4 +1,5 @@
 // Each scheme's parameters, bound to its kernel. The equations are with the kernels, one scheme a file.
+import { mixMomentum } from "../../../src/kernels/physics/cumulus-friction.js";
 import type { Field } from "../../../src/grids/grid.js";
 import { relaxToParcel } from "../../../src/kernels/physics/betts-miller.js";
 import { mixBoundaryLayer } from "../../../src/kernels/physics/boundary-layer.js";
@@ -135,6 +136,11 @@ export function entrainingConvection(evaporates: boolean): SchemeFactory {
     );
   };
 }
+
+export const cumulusFriction: SchemeFactory = ({ memory, parameters }, columns) => {
+  const constants = parameters.numbers({ convective_momentum_transport: "overturning" }, "convection");
+  return { name: "cumulus friction", applyRow: memory.bind(mixMomentum, { columns, ...constants }) };
+};
 
 export function largeScaleCondensation(evaporates: boolean): SchemeFactory {
   return ({ memory, parameters }, columns) => {

@@ -2,7 +2,7 @@ import { any, type Int, LANES, max, min, type Real, type Reals, sqrt, type Table
 import type { Columns } from "./columns.js";
 
 /** Changes the wind at one point, and returns the kinetic energy that it loses as heat. */
-function decelerate({ air, u, v, temperature }: Columns, at: Int, du: Real, dv: Real): void {
+export function accelerate({ air, u, v, temperature }: Columns, at: Int, du: Real, dv: Real): void {
   temperature[at] -= (du * (u[at] + 0.5 * du) + dv * (v[at] + 0.5 * dv)) / air.heatCapacity;
   u[at] += du;
   v[at] += dv;
@@ -64,10 +64,10 @@ export function dragOnTerrain(scheme: OrographicDrag, row: Int): void {
       const dropped = max(stress - saturated, 0);
       const slowing = min(dropped * perFlux * levels.perThickness[k], 0.5 * along);
       stress -= dropped;
-      decelerate(scheme.columns, at, -slowing * east, -slowing * north);
+      accelerate(scheme.columns, at, -slowing * east, -slowing * north);
     }
     const share = blocked / (1 + blocked);
-    decelerate(scheme.columns, base, -share * u[base], -share * v[base]);
+    accelerate(scheme.columns, base, -share * u[base], -share * v[base]);
   }
 }
 
@@ -83,6 +83,6 @@ export function dampTop({ columns, loss, depth }: Sponge, row: Int): void {
   const { layout, u, v } = columns;
   for (let k = 0; k < depth; k++) {
     for (let i = 0, at = row * layout.rowStride + k * layout.columns; i < layout.columns; i += LANES, at += LANES)
-      decelerate(columns, at, -loss[k] * u[at], -loss[k] * v[at]);
+      accelerate(columns, at, -loss[k] * u[at], -loss[k] * v[at]);
   }
 }
