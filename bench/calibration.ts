@@ -1,14 +1,19 @@
 // npm run bench:calibration [-- NAME...]
 
-import { COLUMN_CASES } from "./calibration/column.js";
 import { execFileSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
+import { COLUMN_CASES } from "./calibration/column.js";
 import { EMULATOR_CASES } from "./calibration/emulators.js";
 import { ENSEMBLE_CASES } from "./calibration/ensembles.js";
 import { MATCHING_CASES } from "./calibration/matching.js";
 import { machine } from "./support.js";
 
-const cases: Record<string, () => Promise<void> | void> = { ...ENSEMBLE_CASES, ...EMULATOR_CASES, ...MATCHING_CASES, ...COLUMN_CASES };
+const cases: Record<string, () => Promise<void> | void> = {
+  ...ENSEMBLE_CASES,
+  ...EMULATOR_CASES,
+  ...MATCHING_CASES,
+  ...COLUMN_CASES,
+};
 const names = process.argv.slice(2);
 const unknown = names.find((name) => !Object.hasOwn(cases, name));
 if (unknown) throw new Error(`There is no case "${unknown}". The cases are ${Object.keys(cases).join(", ")}.`);

@@ -1,10 +1,10 @@
 export type { ConservationCheck } from "../src/coupler/conservation.js";
-export { CoupledSimulation, type CoupledSimulationOptions, type RunStatus } from "../src/coupler/coupled-simulation.js";
+export { CoupledSimulation, type RunStatus } from "../src/coupler/coupled-simulation.js";
 export { stateHash } from "../src/coupler/state-hash.js";
 export type { UserVariable } from "../src/diagnostics/catalogue.js";
 export type { Score } from "../src/diagnostics/scores/score.js";
 export { InputError, RunError } from "../src/errors.js";
-export { SpectralElementGrid } from "../src/grids/cubed-sphere.js";
+export type { SpectralElementGrid } from "../src/grids/cubed-sphere.js";
 export type { Field, Grid } from "../src/grids/grid.js";
 export type { LatLonGrid } from "../src/grids/lat-lon-grid.js";
 export { binaryMask, combineSurfaces, fillGaps } from "../src/grids/masks.js";

@@ -1,10 +1,10 @@
-import { parse } from "smol-toml";
-import { caseSchema } from "../experiments/calibration/cases/case-schema.js";
-import * as calibration from "../experiments/calibration/schema.js";
 import { spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { parse } from "smol-toml";
 import { expect, test } from "vitest";
+import { caseSchema } from "../experiments/calibration/cases/case-schema.js";
+import * as calibration from "../experiments/calibration/schema.js";
 import { describeKeys } from "../experiments/config/describe-keys.js";
 import { diagnosticSchema, runSchema } from "../experiments/config/schema.js";
 import { FIELD_DEFINITIONS } from "../src/coupler/fields.js";
@@ -77,7 +77,10 @@ const blocksOf = (page) =>
 /** A page's commands, with years cut to days. Those that install and test are the ones that started this test. */
 const commandsIn = (code) =>
   [...code.matchAll(/^(?:npx )?terrella ([^#\n]*)/gm)].map(([, words]) =>
-    words.replace(/(t_end=\d)\d*years/, "$1days").trim().split(/ +/),
+    words
+      .replace(/(t_end=\d)\d*years/, "$1days")
+      .trim()
+      .split(/ +/),
   );
 
 // A block whose first line names a file is saved as that file, for the blocks after it.
@@ -89,7 +92,10 @@ test.each(pages.filter((page) => blocksOf(page).length > 0))("the examples in %s
   for (const { language, code, name } of blocksOf(page)) {
     if (name) file(name, code, first);
     else if (language === "js") {
-      const { status, stderr } = spawnSync(process.execPath, [file("example.mjs", code, first)], { cwd, encoding: "utf8" });
+      const { status, stderr } = spawnSync(process.execPath, [file("example.mjs", code, first)], {
+        cwd,
+        encoding: "utf8",
+      });
       expect({ code, status, stderr }).toEqual({ code, status: 0, stderr: "" });
     } else if (language === "sh") {
       for (const words of commandsIn(code)) {

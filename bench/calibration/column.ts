@@ -1,5 +1,5 @@
-import { recordProfiles } from "../../experiments/calibration/cases/cases-link.js";
 import { CalibrationFile } from "../../experiments/calibration/calibration-config.js";
+import { recordProfiles } from "../../experiments/calibration/cases/cases-link.js";
 import { readPriors } from "../../experiments/calibration/read-priors.js";
 import { readConfigSource } from "../../experiments/config/sources.js";
 import { createSimulation, type RunConfig, RunError } from "../../experiments/index.js";

@@ -17,7 +17,7 @@ import { type Html, html, page, type Section, table } from "../../src/report/htm
 import { coastline, mapFigure, sectionFigure } from "../../src/report/maps.js";
 import { writePage } from "../../src/report/write-page.js";
 import { InputFile } from "../boundary/input-file.js";
-import { runTitle, whyUnread } from "../config/schema.js";
+import { runTitle, whyUnread } from "../config/mode-rules.js";
 import { Config } from "../config/sources.js";
 import { globalMeanRows } from "../output/summary.js";
 import { budgetSection, timeAxis } from "./budget-section.js";

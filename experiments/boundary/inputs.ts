@@ -1,6 +1,6 @@
 // The maps that a run can take from a file, and what each must look like.
 
-export const INPUT_NAMES = ["sst", "sic", "land_fraction", "orography", "qflux"] as const;
+const INPUT_NAMES = ["sst", "sic", "land_fraction", "orography", "qflux"] as const;
 export type InputName = (typeof INPUT_NAMES)[number];
 
 export interface InputKind {

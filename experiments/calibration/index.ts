@@ -19,6 +19,7 @@ export { forwardMap } from "../../src/calibration/emulators/forward-map.js";
 export { gaussianProcess } from "../../src/calibration/emulators/gaussian-process.js";
 export { Glm, glm, glmWithGp } from "../../src/calibration/emulators/glm.js";
 export { scalarRandomFeatures, vectorRandomFeatures } from "../../src/calibration/emulators/random-features.js";
+export type { EmulatorTool } from "../../src/calibration/emulators/regressor.js";
 export type { Validation } from "../../src/calibration/emulators/validation.js";
 export {
   boundsOf,
@@ -38,13 +39,22 @@ export {
 } from "../../src/calibration/kalman/ensemble-kalman-process.js";
 export { gaussNewton } from "../../src/calibration/kalman/gauss-newton.js";
 export { inversion } from "../../src/calibration/kalman/inversion.js";
-export { delta, dropout, rbf, sec, secFisher, secNice } from "../../src/calibration/kalman/localisers.js";
+export {
+  delta,
+  dropout,
+  type Localiser,
+  rbf,
+  sec,
+  secFisher,
+  secNice,
+} from "../../src/calibration/kalman/localisers.js";
 export { sampler } from "../../src/calibration/kalman/sampler.js";
 export {
   constantScheduler,
   dataMisfitScheduler,
   eksStableScheduler,
   mutableScheduler,
+  type Scheduler,
 } from "../../src/calibration/kalman/schedulers.js";
 export { sparseInversion } from "../../src/calibration/kalman/sparse-inversion.js";
 export { transformInversion } from "../../src/calibration/kalman/transform-inversion.js";
@@ -54,16 +64,18 @@ export { emulatedLikelihood } from "../../src/calibration/mcmc/emulated-likeliho
 export { checkLink } from "../../src/calibration/model/check-link.js";
 export { CommandLink } from "../../src/calibration/model/command-link.js";
 export { FunctionLink, type ModelFunction } from "../../src/calibration/model/function-link.js";
-export { type CallContext, type LinkOptions, ModelLink } from "../../src/calibration/model/model-link.js";
-export { matchInTime, type Outputs, type TimedOutput } from "../../src/calibration/model/outputs.js";
-export type { ParameterRange } from "../../src/calibration/model/ranges.js";
-export { readDataFile, readRangeFile } from "../../src/calibration/observations/data-files.js";
-export type { DataPoint } from "../../src/calibration/observations/data-points.js";
-export { dataPointsOf } from "../../src/calibration/observations/data-points.js";
-export { type DataId, idKey } from "../../src/calibration/observations/ids.js";
 export {
-  denseNoise,
-  diagonalNoise,
+  type CallContext,
+  type LinkOptions,
+  ModelLink,
+  type Variances,
+} from "../../src/calibration/model/model-link.js";
+export { matchInTime, type Outputs, type TimedOutput } from "../../src/calibration/model/outputs.js";
+export type { ParameterRange, RangeTable } from "../../src/calibration/model/ranges.js";
+export { readDataFile, readRangeFile } from "../../src/calibration/observations/data-files.js";
+export { type DataPoint, type DataTable, dataPointsOf } from "../../src/calibration/observations/data-points.js";
+export { type DataId, idKey } from "../../src/calibration/observations/ids.js";
+export { denseNoise, diagonalNoise,
   lowRankNoise,
   type Noise,
   sampleNoise,
@@ -95,7 +107,7 @@ export {
 export { type ParameterPrior, type ParameterValues, Prior, uniformPrior } from "../../src/calibration/priors/prior.js";
 export { ReferenceModel, type ReferenceOptions } from "../../src/calibration/reference/reference-model.js";
 export { saveParameterEnsemble } from "../../src/calibration/storage/stored-batch.js";
-export { Matrix } from "../../src/numerics/linear-algebra/matrix.js";
+export { Matrix, type MatrixLike } from "../../src/numerics/linear-algebra/matrix.js";
 export { Random } from "../../src/numerics/random.js";
 export { type CalibrationResult, calibrate } from "./calibrate.js";
 export type { CalibrationConfig } from "./calibration-config.js";

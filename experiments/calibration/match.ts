@@ -6,8 +6,8 @@ import { type FailedMember, type FinishedBatch, failuresIn } from "../../src/cal
 import { Cuts } from "../../src/calibration/history-matching/cuts.js";
 import { describeObstacles, type Obstacle, obstaclesOf } from "../../src/calibration/history-matching/empty-region.js";
 import { HistoryMatch } from "../../src/calibration/history-matching/history-match.js";
+import { formatPoints, readOutsideRuns } from "../../src/calibration/history-matching/point-tables.js";
 import { fixedValues } from "../../src/calibration/model/member-parameters.js";
-import { idKey } from "../../src/calibration/observations/ids.js";
 import { matchReport } from "../../src/calibration/reports/match-report.js";
 import {
   describeValidation,
@@ -22,8 +22,7 @@ import {
 import { numbered } from "../../src/calibration/storage/stored-batch.js";
 import { marginalsOf, type ParameterSummary, summariseByName } from "../../src/calibration/summary.js";
 import { replaceTextFile } from "../../src/io/atomic-file.js";
-import { readTable } from "../../src/io/table-file.js";
-import { fromRows, type Matrix, rowsOf } from "../../src/numerics/linear-algebra/matrix.js";
+import { fromRows, rowsOf } from "../../src/numerics/linear-algebra/matrix.js";
 import { writePage } from "../../src/report/write-page.js";
 import { type CalibrationConfig, CalibrationFile } from "./calibration-config.js";
 import { type Problem, type ProblemOptions, solveProblem } from "./problem.js";
@@ -50,27 +49,6 @@ export interface MatchResult {
   readonly failures: readonly FailedMember[];
 }
 
-/** Runs that were made elsewhere: a column for each parameter, and one for each id. */
-function outsideRuns(path: string, match: HistoryMatch): { points: Matrix; outputs: number[][] } {
-  const [{ labels }, keys] = [match.prior, match.data.map(({ id }) => idKey(id))];
-  const { rows } = readTable(path, [
-    { required: Object.fromEntries([...labels, ...keys].map((name) => [name, []])), isVerbatim: true },
-  ]);
-  return {
-    points: match.unconstrained(
-      rows.map((row) => labels.map((label) => row.number(label))),
-      "refuse",
-    ),
-    outputs: rows.map((row) =>
-      keys.map((key) => (!row.has(key) || /^(nan|na)$/i.test(row.text(key)) ? Number.NaN : row.number(key))),
-    ),
-  };
-}
-
-/** A spreadsheet would run a cell that starts like a formula. */
-const csvCell = (text: string): string =>
-  /^[\w[\].]+$/.test(text) ? text : `"${text.replace(/^[=+\-@\t\r]/, "'$&").replaceAll('"', '""')}"`;
-
 async function runWaves(
   file: CalibrationFile,
   match: HistoryMatch,
@@ -81,7 +59,7 @@ async function runWaves(
   const outside =
     outside_runs === undefined
       ? undefined
-      : file.about("method.outside_runs", () => outsideRuns(file.path(outside_runs), match));
+      : file.about("method.outside_runs", () => readOutsideRuns(file.path(outside_runs), match));
   folder?.hold({ outside_runs: outside?.points.to2DArray() });
   const ids = data.map(({ id }) => id);
   const batches: FinishedBatch[] = [];
@@ -198,10 +176,7 @@ export async function matchHistory(
         };
         if (folder) {
           const lead = `The cuts are [${method.cuts.join(", ")}] on the largest implausibilities. Model discrepancy: ${discrepancy.description}.`;
-          replaceTextFile(
-            join(folder.root, "plausible.csv"),
-            `${[prior.labels.map(csvCell), ...rowsOf(plausible)].map((row) => row.join()).join("\n")}\n`,
-          );
+          replaceTextFile(join(folder.root, "plausible.csv"), formatPoints(prior.labels, plausible));
           writePage(
             folder.root,
             matchReport(match, batches, problem.observations.all, {

@@ -4,7 +4,8 @@ import { isTable } from "../../src/parameters/entries.js";
 import { formatDate } from "../../src/time/dates.js";
 import { type Duration, formatDuration, seconds } from "../../src/time/duration.js";
 import { ORIGIN_FILE } from "../output/checkpoints.js";
-import { CONFIG_KEYS, type ConfigKey, type RunSettings, whyUnread } from "./schema.js";
+import { whyUnread } from "./mode-rules.js";
+import { CONFIG_KEYS, type ConfigKey, type RunSettings } from "./schema.js";
 import type { Timing } from "./timing.js";
 
 export const PARAMETER_LOG = "parameters.toml";

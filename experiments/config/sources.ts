@@ -7,16 +7,8 @@ import { readSettingsFile } from "../../src/io/settings-file.js";
 import { isTable, type ParameterTables } from "../../src/parameters/entries.js";
 import type { ParameterSource } from "../../src/parameters/param-dict.js";
 import { didYouMean } from "../../src/suggest.js";
-import {
-  CONFIG_KEYS,
-  type ConfigKey,
-  MOST_SIGMA_LEVELS,
-  notesOn,
-  type RunSettings,
-  runSchema,
-  whyUnread,
-  withModeDefaults,
-} from "./schema.js";
+import { whyUnread, withModeDefaults } from "./mode-rules.js";
+import { CONFIG_KEYS, type ConfigKey, MOST_SIGMA_LEVELS, notesOn, type RunSettings, runSchema } from "./schema.js";
 
 /** Settings from one place. */
 export interface ConfigSource {

@@ -4,7 +4,8 @@ import { Calendar, SECONDS_PER_DAY } from "../../src/time/calendar.js";
 import { parseDate } from "../../src/time/dates.js";
 import { type Duration, formatDuration, seconds } from "../../src/time/duration.js";
 import { Timeline } from "../../src/time/timeline.js";
-import { type ConfigKey, whyUnread } from "./schema.js";
+import { whyUnread } from "./mode-rules.js";
+import type { ConfigKey } from "./schema.js";
 import type { Config } from "./sources.js";
 
 /** The run's clock. Steps and the end time are in seconds. */

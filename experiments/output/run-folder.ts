@@ -22,7 +22,7 @@ export function directoryPaths(root: string): DirectoryPaths {
 }
 
 /** The files in the folder that a new run would overwrite or be confused with. */
-export function runFiles({ root, ...subfolders }: DirectoryPaths): string[] {
+function runFiles({ root, ...subfolders }: DirectoryPaths): string[] {
   const atTop = [SUMMARY_FILE, CONFIG_FILE, PARAMETER_LOG]
     .map((name) => join(root, name))
     .filter((path) => existsSync(path));

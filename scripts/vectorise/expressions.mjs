@@ -35,6 +35,7 @@ const ARRAYS = {
   PerLevel: ["v128.load", "v128.store", 4],
 };
 
+/** Each field of a struct has this much room, as KernelMemory lays it out. */
 const SLOT_BYTES = 8;
 const literal = (value) => ({ type: "literal", value });
 const real = (code) => ({ type: "Real", code });

@@ -92,7 +92,7 @@ export const AIR_FLUXES = [
   "radiative_energy_flux_toa",
 ] as const;
 
-export const TURBULENT_FLUXES = [
+const TURBULENT_FLUXES = [
   "turbulent_energy_flux",
   "turbulent_moisture_flux",
   "momentum_flux_u",

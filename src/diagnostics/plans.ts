@@ -20,7 +20,7 @@ export interface DiagnosticRequest {
 const CELL_METHODS = { average: "mean", instantaneous: "point", max: "maximum", min: "minimum" };
 const BELOW_GROUND = "Values beneath the lowest model level, and so beneath the ground, are extrapolated.";
 
-export function fileStem(shortName: string, period: Duration, reduction: Reduction): string {
+function fileStem(shortName: string, period: Duration, reduction: Reduction): string {
   return `${shortName}_${durationLabel(period)}_${reduction === "instantaneous" ? "inst" : reduction}`;
 }
 

@@ -44,7 +44,7 @@ export const latitudeOfPoint = ([x, y, z]: Point): number => Math.atan2(z, Math.
 export const longitudeOfPoint = ([x, y]: Point): number => (Math.atan2(y, x) / RADIANS_PER_DEGREE + 360) % 360;
 
 /** The signed area (Van Oosterom and Strackee 1983). Taking differences first keeps small triangles accurate. */
-export function triangleArea(a: Point, b: Point, c: Point): number {
+function triangleArea(a: Point, b: Point, c: Point): number {
   return 2 * Math.atan2(dot(a, cross(minus(b, a), minus(c, a))), 1 + dot(a, b) + dot(b, c) + dot(c, a));
 }
 

@@ -5,7 +5,7 @@ import { replaceFile } from "./atomic-file.js";
 import { type Group, getDataset, type Hdf5, writeAttributes } from "./hdf5.js";
 import { packageVersion } from "./package-files.js";
 
-export const CHECKPOINT_FORMAT_VERSION = 1;
+const CHECKPOINT_FORMAT_VERSION = 1;
 
 export interface Checkpoint {
   /** Seconds since the start date. */

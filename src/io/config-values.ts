@@ -6,7 +6,7 @@ import { isTable, show } from "../parameters/entries.js";
 import { didYouMean } from "../suggest.js";
 import { type Duration, parseDuration } from "../time/duration.js";
 
-export const MISSING = "is missing.";
+const MISSING = "is missing.";
 
 /** A schema from a function that returns the value or throws an InputError. `kind` names the type in the docs. */
 function parsed<Input, Output>(kind: string, parse: (value: unknown) => Output): z.ZodType<Output, Input> {

@@ -1,6 +1,7 @@
+import { derivativeStencils, type Stencil } from "./derivative-stencils.js";
 import { gaussLegendre } from "./gauss-legendre.js";
 import type { KernelMemory } from "./kernel-memory.js";
-import { epsilon, type Harmonics, legendreFunctions, triangularHarmonics } from "./spherical-harmonics.js";
+import { type Harmonics, legendreFunctions, triangularHarmonics } from "./spherical-harmonics.js";
 
 /** Lengths that the FFT can factor and that split into whole blocks of four rings. */
 const CIRCLE_LENGTHS = [16, 32, 48, 64, 96, 128, 144, 192, 256];
@@ -11,8 +12,6 @@ export function longitudeCount(truncation: number): number {
   if (length === undefined) throw new RangeError(`No transform grid for T${truncation}`);
   return length;
 }
-
-type Stencil = "eastwardWind" | "northwardWind" | "divergence" | "curl" | "eastwardGradient" | "northwardGradient";
 
 /** The Fourier coefficients of every ring: a field halfway between spectral and grid space. */
 export interface Waves {
@@ -81,7 +80,7 @@ export class SpectralTransform {
     this.shape = this.describeShape(sines);
     this.eastward = this.newSpectral();
     this.northward = this.newSpectral();
-    this.stencils = this.buildStencils(radius);
+    this.stencils = derivativeStencils(memory, this.harmonics, truncation, radius);
     this.spare = {
       rows: this.newRows(),
       scalar: this.newWaves(),
@@ -248,40 +247,5 @@ export class SpectralTransform {
     const { buffer, byteOffset } = memory.allocate(fields.length);
     new Uint32Array(buffer, byteOffset, fields.length).set(fields);
     return byteOffset;
-  }
-
-  /**
-   * Weights for `spectralStencil`, from (1 - x^2) dP(n)/dx = (n + 1) epsilon(n) P(n - 1) - n epsilon(n + 1) P(n + 1).
-   * The winds are derivatives of the streamfunction and velocity potential, so theirs include the inverse Laplacian.
-   * The divergence and curl integrate by parts (Bourke 1972).
-   */
-  private buildStencils(radius: number): Record<Stencil, Float64Array> {
-    const { truncation, harmonics } = this;
-    const table = (weights: (n: number, m: number) => number[]): Float64Array => {
-      const values = this.memory.allocate(3 * harmonics.count);
-      for (let i = 0; i < harmonics.count; i++) {
-        const three = weights(harmonics.degree[i], harmonics.order[i]);
-        for (let part = 0; part < 3; part++) values[3 * i + part] = three[part] / radius;
-      }
-      return values;
-    };
-    const resolved = (n: number): number => (n <= truncation ? 1 : 0);
-    const inverseLaplacian = (n: number): number => (n > 0 ? (-resolved(n) * radius ** 2) / (n * (n + 1)) : 0);
-    const derivative = (factor: (n: number) => number, zonal: number, meridional: number): Float64Array =>
-      table((n, m) => [
-        zonal * m * factor(n),
-        -meridional * (n - 1) * epsilon(n, m) * factor(n - 1),
-        meridional * (n + 2) * epsilon(n + 1, m) * factor(n + 1),
-      ]);
-    const byParts = (sign: number): Float64Array =>
-      table((n, m) => [m, -sign * (n + 1) * epsilon(n, m), sign * n * epsilon(n + 1, m)].map((w) => w * resolved(n)));
-    return {
-      eastwardWind: derivative(inverseLaplacian, 1, -1),
-      northwardWind: derivative(inverseLaplacian, 1, 1),
-      eastwardGradient: derivative(resolved, 1, 0),
-      northwardGradient: derivative(resolved, 0, 1),
-      divergence: byParts(1),
-      curl: byParts(-1),
-    };
   }
 }

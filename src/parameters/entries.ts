@@ -1,7 +1,7 @@
 import { InputError } from "../errors.js";
 import { didYouMean } from "../suggest.js";
 
-export const PARAMETER_TYPES = ["float", "integer", "string", "bool", "datetime"] as const;
+const PARAMETER_TYPES = ["float", "integer", "string", "bool", "datetime"] as const;
 export type ParameterType = (typeof PARAMETER_TYPES)[number];
 
 export type ParameterScalar = number | string | boolean | Date;

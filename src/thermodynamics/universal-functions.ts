@@ -1,6 +1,6 @@
 import type { ParamDict } from "../parameters/param-dict.js";
 
-export const UNIVERSAL_FUNCTION_NAMES = ["gryanik", "businger"] as const;
+export const UNIVERSAL_FUNCTION_NAMES = ["gryanik", "businger", "grachev"] as const;
 export type UniversalFunctionName = (typeof UNIVERSAL_FUNCTION_NAMES)[number];
 
 /** Integrated stability corrections, psi(zeta) = integral from 0 to zeta of (phi(0) - phi(x)) / x, with zeta = z / L. */
@@ -42,11 +42,44 @@ function stableGryanik(parameters: ParamDict): UniversalFunctions {
 }
 
 /**
- * The two families differ in stable air. In unstable air both use Businger's phi_m = (1 - b_m zeta)^(-1/4) and
+ * Grachev et al. (2007): phi_m = 1 + a_m zeta (1 + zeta)^(1/3) / (1 + b_m zeta) and
+ * phi_h = Pr (1 + (a_h zeta + b_h zeta^2) / (1 + c_h zeta + zeta^2)).
+ */
+function stableGrachev(parameters: ParamDict): UniversalFunctions {
+  const { prandtl, am, ah, bm, bh, ch } = parameters.numbers(
+    {
+      prandtl_number_0_grachev: "prandtl",
+      coefficient_a_m_grachev: "am",
+      coefficient_a_h_grachev: "ah",
+      coefficient_b_m_grachev: "bm",
+      coefficient_b_h_grachev: "bh",
+      coefficient_c_h_grachev: "ch",
+    },
+    COMPONENT,
+  );
+  const [cube, square] = [Math.cbrt(1 / bm - 1), Math.sqrt(ch * ch - 4)];
+  // Antiderivatives, in x = (1 + zeta)^(1/3) and in zeta.
+  const ofMomentum = (x: number): number =>
+    (am / bm) *
+    (-3 * x +
+      (cube / 2) * Math.log((x + cube) ** 2 / (x * x - x * cube + cube * cube)) +
+      Math.sqrt(3) * cube * Math.atan((2 * x - cube) / (Math.sqrt(3) * cube)));
+  const ofHeat = (zeta: number): number =>
+    (-bh / 2) * Math.log(1 + ch * zeta + zeta * zeta) +
+    (((bh * ch) / 2 - ah) / square) * Math.log((2 * zeta + ch - square) / (2 * zeta + ch + square));
+  return {
+    prandtl,
+    momentum: (zeta) => ofMomentum(Math.cbrt(1 + zeta)) - ofMomentum(1),
+    heat: (zeta) => prandtl * (ofHeat(zeta) - ofHeat(0)),
+  };
+}
+
+/**
+ * The families differ in stable air. In unstable air both use Businger's phi_m = (1 - b_m zeta)^(-1/4) and
  * phi_h = Pr (1 - b_h zeta)^(-1/2), integrated by Paulson (1970).
  */
 export function universalFunctions(name: UniversalFunctionName, parameters: ParamDict): UniversalFunctions {
-  const stable = name === "businger" ? stableBusinger(parameters) : stableGryanik(parameters);
+  const stable = { businger: stableBusinger, gryanik: stableGryanik, grachev: stableGrachev }[name](parameters);
   const { bm, bh } = parameters.numbers({ coefficient_b_m_businger: "bm", coefficient_b_h_businger: "bh" }, COMPONENT);
   return {
     prandtl: stable.prandtl,

@@ -16,7 +16,7 @@ const UNITS = [
   { name: "secs", label: "s", unit: "seconds", size: 1, spelling: /^(s|secs?|seconds?)$/ },
 ] as const;
 
-export const LONGEST_YEARS = 10000;
+const LONGEST_YEARS = 10000;
 
 /** Reads `40mins`, `10 days`, `1.5days` or `2years`. */
 export function parseDuration(text: string): Duration {

@@ -124,6 +124,18 @@ describe("with an exact emulator", () => {
     ]);
   });
 
+  test("points may be given by name", () => {
+    const [first, second] = match.prior.labels;
+    expect(
+      match.isPlausible([
+        { [second]: 7, [first]: 5 },
+        { [second]: 5, [first]: 7 },
+      ]),
+    ).toEqual([true, false]);
+    expect(t.hybridLogPosterior(match, (point) => point[first])({ [first]: 5, [second]: 5 })).toBeCloseTo(5, 6);
+    expect(() => match.isPlausible([{ [first]: 5 }])).toThrow(`no ${second}`);
+  });
+
   test("walkers are plausible, and as many as are needed", () => {
     expect(
       t

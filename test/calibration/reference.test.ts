@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import { calibrate, ReferenceModel } from "../../experiments/calibration/index.js";
 import { createSimulation, InputError } from "../../experiments/index.js";
 import { caseConfig } from "../support/cases.js";
-import { scratch } from "../support/files.js";
+import { readVariable, scratch } from "../support/files.js";
 import { classicFile, series } from "../support/netcdf.js";
 
 const { path, file } = scratch();
@@ -51,8 +51,21 @@ describe("a reference model", () => {
   });
 
   test("is made from lists of one length", () => {
-    const lists = { name: ["a", "b"], variables: [["qt"], ["ql"]], source: [les, les], window: [[0, 1], [2, 3]] };
-    expect(ReferenceModel.fromLists(lists)[1].options).toEqual({ name: "b", variables: ["ql"], source: les, window: [2, 3] });
+    const lists = {
+      name: ["a", "b"],
+      variables: [["qt"], ["ql"]],
+      source: [les, les],
+      window: [
+        [0, 1],
+        [2, 3],
+      ],
+    };
+    expect(ReferenceModel.fromLists(lists)[1].options).toEqual({
+      name: "b",
+      variables: ["ql"],
+      source: les,
+      window: [2, 3],
+    });
     expect(() => ReferenceModel.fromLists({ ...lists, source: [les] })).toThrow(/2 names and 1 of source/);
   });
 });
@@ -86,6 +99,16 @@ test.each([
   await expect(attempt).rejects.toBeInstanceOf(InputError);
 });
 
+test("a case's own noise, shift and heights reach its data", async () => {
+  const out = path();
+  const own = { time_shift: "4hours", covariance_file: les, covariance_t_start: 0, heights: [500, 1000] };
+  await calibrate({ ...config(own), method: { ensemble_size: 2, iterations: 1 } }, { out });
+  const read = async (name) => [...(await readVariable(join(out, "history.nc"), name)).values];
+  expect(await read("y")).toEqual(near([304.5, 309]));
+  // Hours 2 to 6 of the file have a variance of 2.5.
+  expect(await read("y_variance")).toEqual(near([0.25, 1].map((z2) => 2.5 * (z2 + 0.0625))));
+});
+
 test("a file with no units is refused until they are given", async () => {
   await expect(calibrate(config({}, { units: {} }), { out: path() })).rejects.toThrow(/case bomex: .*has no units/);
 });
@@ -96,7 +119,10 @@ test("a column's own output is a reference, from which its parameter is found ag
   const truth = caseConfig("bomex", { ...set, parameters: { entrainment_factor: 0.12 }, coupler_output_dir: run });
   await (await createSimulation(truth)).run();
   const fitted = { name: "bomex", file: run, variables: ["thetal", "qt"], t_start: "1hours", t_end: "2hours" };
-  const cases = [fitted, { ...fitted, name: "late", run: "bomex", t_start: "2hours", t_end: "3hours", validation: true }];
+  const cases = [
+    fitted,
+    { ...fitted, name: "late", run: "bomex", t_start: "2hours", t_end: "3hours", validation: true },
+  ];
   const result = await calibrate(
     {
       ...config({}, { sd: { thetal: 0.01, qt: 2e-5 }, cases: cases.map((own) => ({ ...own, set: { levels: 30 } })) }),

@@ -1,4 +1,3 @@
-import { saturationHumidity } from "../../src/kernels/air.js";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { ColumnGrid } from "../../components/column/column-grid.js";
@@ -6,6 +5,7 @@ import { adjustSaturation, newParcel } from "../../components/column/saturation-
 import { Transport } from "../../components/column/transport.js";
 import { createSimulation, InputError, resumeSimulation } from "../../experiments/index.js";
 import { interpolateProfile } from "../../src/calibration/reference/reference-model.js";
+import { saturationHumidity } from "../../src/kernels/air.js";
 import { Random } from "../../src/numerics/random.js";
 import { caseConfig, caseMeans, rmsBetween } from "../support/cases.js";
 import { readVariable, scratch } from "../support/files.js";
@@ -27,7 +27,11 @@ test("saturation adjustment leaves a parcel unsaturated and clear, or just satur
     const [thetal, qt, pressure] = [280 + 30 * random.uniform(), 0.02 * random.uniform(), 7e4 + 3e4 * random.uniform()];
     const exner = (pressure / 1e5) ** (2 / 7);
     const { liquid } = adjustSaturation(air, thetal, qt, pressure, exner, newParcel());
-    const saturation = saturationHumidity(air, thetal * exner + (air.vaporisationHeat * liquid) / air.heatCapacity, pressure);
+    const saturation = saturationHumidity(
+      air,
+      thetal * exner + (air.vaporisationHeat * liquid) / air.heatCapacity,
+      pressure,
+    );
     if (liquid > 0) expect((qt - liquid) / saturation).toBeCloseTo(1, 4);
     else expect(qt).toBeLessThanOrEqual(saturation);
     cloudy += Number(liquid > 0);
@@ -79,7 +83,12 @@ describe.each([{}, { dt_atmos: "5secs" }, { levels: 128 }])("with %j", (changes)
     expect(Math.abs(means.cloud_top[0] - 1850)).toBeLessThan(300);
     expect(means.lwp[0]).toSatisfy((path) => path > 0.004 && path < 0.017);
     const { z, thetal } = await caseMeans("bomex", ["thetal"], [4, 6]);
-    expect(rmsBetween(thetal, z.map((height) => interpolateProfile(means.z, means.thetal, height)))).toBeLessThan(0.06);
+    expect(
+      rmsBetween(
+        thetal,
+        z.map((height) => interpolateProfile(means.z, means.thetal, height)),
+      ),
+    ).toBeLessThan(0.06);
   });
 
   test("GABLS1 has a stable layer 150 to 250 m deep, with a jet at its top (Beare et al. 2006)", async () => {
@@ -91,7 +100,17 @@ describe.each([{}, { dt_atmos: "5secs" }, { levels: 128 }])("with %j", (changes)
   });
 });
 
-const moist = { initial_thetal: [[500, 297], [3000, 310]], initial_qt: [[0, 0.014], [3000, 0.004]], initial_u: 6 };
+const moist = {
+  initial_thetal: [
+    [500, 297],
+    [3000, 310],
+  ],
+  initial_qt: [
+    [0, 0.014],
+    [3000, 0.004],
+  ],
+  initial_u: 6,
+};
 const SURFACES = [
   ["prescribed fluxes", caseConfig("bomex")],
   ["a prescribed temperature", caseConfig("gabls1")],
@@ -125,7 +144,15 @@ describe.each(SURFACES)("over %s", (name, config) => {
 
 test.each([
   [{ initial_qt: 17 }, /initial_qt: .*0\.06/],
-  [{ initial_thetal: [[500, 300], [100, 301]] }, /initial_thetal: .*ris/],
+  [
+    {
+      initial_thetal: [
+        [500, 300],
+        [100, 301],
+      ],
+    },
+    /initial_thetal: .*ris/,
+  ],
   [{ initial_thetal: 25 }, /initial_thetal: .*150/],
   [{ surface_heat_flux: 100 }, /surface_heat_flux: /],
   [{ column_latlon: [120, 0] }, /column_latlon: .*-90 to 90/],

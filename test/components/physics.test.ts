@@ -17,6 +17,10 @@ const SCHEMES = {
   condensation: schemes.largeScaleCondensation(false),
   evaporatingRain: schemes.largeScaleCondensation(true),
   entrainingConvection: schemes.entrainingConvection(true),
+  friction: (context, columns) => {
+    const parts = [schemes.entrainingConvection(true), schemes.cumulusFriction].map((make) => make(context, columns));
+    return { applyRow: (row) => parts.map((part) => part.applyRow(row)) };
+  },
   bands: heldRadiation(bandRadiation(true), { interval: 86400 }),
   dailyCycle: heldRadiation(bandRadiation(false), { interval: 3600, hasDailyCycle: true }),
   drag: schemes.orographicDrag(() => Float64Array.of(100, 600)),

@@ -13,13 +13,30 @@ const quiet = { warn: () => {} };
 test("every parameter is read by some mode, and is fully declared", async () => {
   const { entries } = createTomlDict();
   const unread = new Set(entries.keys());
-  for (const config of [...MODE_NAMES.map((mode_name) => ({ mode_name })), { universal_functions: "businger" }, { domain_type: "column", truncation: undefined }]) {
+  for (const config of [
+    ...MODE_NAMES.map((mode_name) => ({ mode_name })),
+    { universal_functions: "businger" },
+    { universal_functions: "grachev" },
+    { domain_type: "column", truncation: undefined },
+  ]) {
     for (const name of Object.keys((await createSimulation({ ...SMALL, ...config })).parameters.usedEntries()))
       unread.delete(name);
   }
   expect([...unread]).toEqual([]);
   for (const entry of entries.values())
-    expect(Object.keys(entry)).toEqual(["value", "type", "units", "description", "tags", "bounds"]);
+    expect(Object.keys(entry).filter((key) => key !== "alias")).toEqual([
+      "value",
+      "type",
+      "units",
+      "description",
+      "tags",
+      "bounds",
+    ]);
+});
+
+test("a parameter is read and set by its alias too", async () => {
+  const sim = await createSimulation({ domain_type: "column", parameters: { grav: 9.7 } });
+  expect(sim.thermoParams.gravity).toBe(9.7);
 });
 
 describe("every key changes something", async () => {

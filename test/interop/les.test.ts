@@ -23,7 +23,12 @@ print(json.dumps(np.interp(heights, 1000 * d["z_half"][:].astype("f8"), mean).to
 test.each([{}, { dt_atmos: "5secs" }, { levels: 120 }])("with %j, the column follows PyCLES", async (changes) => {
   const { z, thetal, qt } = await caseMeans("bomex", ["thetal", "qt"], [4, 6], changes);
   expect(rmsBetween(thetal, lesMean("Bomex.nc", "thetali_mean", [4, 6], z))).toBeLessThan(0.3);
-  expect(rmsBetween(qt.map((value) => 1000 * value), lesMean("Bomex.nc", "qt_mean", [4, 6], z))).toBeLessThan(0.4);
+  expect(
+    rmsBetween(
+      qt.map((value) => 1000 * value),
+      lesMean("Bomex.nc", "qt_mean", [4, 6], z),
+    ),
+  ).toBeLessThan(0.4);
   const dry = await caseMeans("soares_dry", ["thetal"], [8, 8], changes);
   expect(rmsBetween(dry.thetal, lesMean("Soares.nc", "thetali_mean", [8, 8], dry.z))).toBeLessThan(0.2);
 });

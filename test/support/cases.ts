@@ -8,7 +8,11 @@ export const caseConfig = (name, changes = {}) => ({ ...readConfigSource(name).v
 /** Means of a preset column's variables between two hours, with the heights as `z`. */
 export async function caseMeans(name, variables, hours, changes = {}) {
   const sim = await createSimulation(caseConfig(name, changes));
-  const records = recordProfiles(sim, variables, hours.map((hour) => hour * 3600));
+  const records = recordProfiles(
+    sim,
+    variables,
+    hours.map((hour) => hour * 3600),
+  );
   const means = [...records].map(([variable, { values }]) => [variable, [...meanRow(fromRows(values))]]);
   return { z: records.get(variables[0]).heights, ...Object.fromEntries(means) };
 }

@@ -5,7 +5,7 @@ import { getDataset, loadHdf5 } from "../../src/io/hdf5.js";
 import { readJson } from "./files.js";
 
 /** The bytes of every variable of every output file. */
-export async function outputOf(folder) {
+async function outputOf(folder) {
   const hdf5 = await loadHdf5();
   const names = readdirSync(folder, { recursive: true })
     .filter((name) => /\.(nc|journal|partial)$/.test(name))

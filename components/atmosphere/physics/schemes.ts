@@ -1,10 +1,11 @@
 // Each scheme's parameters, bound to its kernel. The equations are with the kernels, one scheme a file.
-import { mixMomentum } from "../../../src/kernels/physics/cumulus-friction.js";
+
 import type { Field } from "../../../src/grids/grid.js";
 import { relaxToParcel } from "../../../src/kernels/physics/betts-miller.js";
 import { mixBoundaryLayer } from "../../../src/kernels/physics/boundary-layer.js";
 import { type Columns, updateSaturation } from "../../../src/kernels/physics/columns.js";
 import { condense } from "../../../src/kernels/physics/condensation.js";
+import { mixMomentum } from "../../../src/kernels/physics/cumulus-friction.js";
 import { dampTop, dragOnTerrain } from "../../../src/kernels/physics/drag.js";
 import { solveGreyRadiation } from "../../../src/kernels/physics/grey-radiation.js";
 import { forceHeldSuarez } from "../../../src/kernels/physics/held-suarez.js";

@@ -5,7 +5,7 @@ import type { MemberTask } from "../model/call-members.js";
 import type { Backend, Batch, WorkerSetup } from "./backend.js";
 import { MemberProcess } from "./member-process.js";
 
-export const MEMBER_LOG = "log.txt";
+const MEMBER_LOG = "log.txt";
 
 /** Loading the model has at least this many seconds, whatever the members' time-out. */
 const LEAST_LOADING_TIME = 120;

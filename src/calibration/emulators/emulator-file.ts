@@ -9,7 +9,7 @@ import { GpPosterior } from "./gp-posterior.js";
 import { FeatureRegressor } from "./random-features.js";
 import { asScalar, PerOutput, type Regressor, type ScalarRegressor } from "./regressor.js";
 
-export const EMULATOR_FORMAT_VERSION = 1;
+const EMULATOR_FORMAT_VERSION = 1;
 
 interface StoredEmulator extends Pick<EmulatorParts, "kind" | "inputCount" | "truncated" | "validation"> {
   readonly format_version: number;

@@ -1,4 +1,12 @@
-import { copyOf, fromRows, Matrix, scaleColumns, shiftRows } from "../../numerics/linear-algebra/matrix.js";
+import {
+  asMatrix,
+  copyOf,
+  fromRows,
+  Matrix,
+  type MatrixLike,
+  scaleColumns,
+  shiftRows,
+} from "../../numerics/linear-algebra/matrix.js";
 import { rowProducts, times } from "../../numerics/linear-algebra/products.js";
 
 /** One affine step. With `scales`, z = (x - centre) / scale. Otherwise z = (x - centre) forward', and x = z back + centre. */
@@ -27,28 +35,34 @@ export class Encoding {
     });
   }
 
-  encode(points: Matrix): Matrix {
-    return this.steps.reduce((rows, { centre, forward }) => forward(shiftRows(rows, centre, -1)), copyOf(points));
+  encode(points: MatrixLike): Matrix {
+    return this.steps.reduce(
+      (rows, { centre, forward }) => forward(shiftRows(rows, centre, -1)),
+      copyOf(asMatrix(points, "The points")),
+    );
   }
 
-  decode(points: Matrix): Matrix {
-    return this.steps.reduceRight((rows, { centre, back }) => shiftRows(back(rows), centre), copyOf(points));
+  decode(points: MatrixLike): Matrix {
+    return this.steps.reduceRight(
+      (rows, { centre, back }) => shiftRows(back(rows), centre),
+      copyOf(asMatrix(points, "The points")),
+    );
   }
 
   /** For differences between points, which are not shifted. */
-  encodeChanges(changes: Matrix): Matrix {
-    return this.steps.reduce((rows, { forward }) => forward(rows), copyOf(changes));
+  encodeChanges(changes: MatrixLike): Matrix {
+    return this.steps.reduce((rows, { forward }) => forward(rows), copyOf(asMatrix(changes, "The rows")));
   }
 
-  decodeChanges(changes: Matrix): Matrix {
-    return this.steps.reduceRight((rows, { back }) => back(rows), copyOf(changes));
+  decodeChanges(changes: MatrixLike): Matrix {
+    return this.steps.reduceRight((rows, { back }) => back(rows), copyOf(asMatrix(changes, "The rows")));
   }
 
-  encodeCovariance(covariance: Matrix): Matrix {
+  encodeCovariance(covariance: MatrixLike): Matrix {
     return this.encodeChanges(this.encodeChanges(covariance).transpose());
   }
 
-  decodeCovariance(covariance: Matrix): Matrix {
+  decodeCovariance(covariance: MatrixLike): Matrix {
     return this.decodeChanges(this.decodeChanges(covariance).transpose());
   }
 

@@ -1,6 +1,7 @@
 import { InputError } from "../../errors.js";
 import { Cholesky } from "../../numerics/linear-algebra/cholesky.js";
 import {
+  asMatrix,
   buildMatrix,
   dot,
   fromRows,
@@ -137,7 +138,7 @@ export class Glm implements ScalarRegressor {
   residuals(inputs: MatrixLike, observed: ArrayLike<number>): Record<"pearson" | "deviance", Float64Array> {
     const { family, alpha } = this.model;
     const { variance, deviance }: Family = FAMILIES[family];
-    const { mean } = this.predict(toMatrix(inputs, "The inputs"));
+    const { mean } = this.predict(inputs);
     return {
       pearson: mean.map((value, at) => (observed[at] - value) / Math.sqrt(variance(value, alpha))),
       deviance: mean.map(
@@ -147,9 +148,9 @@ export class Glm implements ScalarRegressor {
   }
 
   /** The variances always use Pearson's dispersion, so they hold for outputs that scatter more or less than their family. */
-  predict(inputs: Matrix): ScalarPrediction {
+  predict(inputs: MatrixLike): ScalarPrediction {
     const { family, link, alpha, basis, coefficients, pearson } = this.model;
-    const design = evaluateBasis(basis, inputs);
+    const design = evaluateBasis(basis, asMatrix(inputs, "The inputs"));
     const mean = Float64Array.from(rowsOf(design), (row) => LINKS[link].mean(dot(row, coefficients)));
     return {
       mean,

@@ -10,7 +10,6 @@ import {
   rowsOf,
   scaleColumns,
   selectRows,
-  toMatrix,
 } from "../../numerics/linear-algebra/matrix.js";
 import { Random } from "../../numerics/random.js";
 import { normalQuantile } from "../../numerics/special-functions.js";
@@ -23,6 +22,7 @@ import type { DataPoint } from "../observations/data-points.js";
 import type { Prior } from "../priors/prior.js";
 import { Cuts } from "./cuts.js";
 import { farthestPoints, latinHypercube } from "./designs.js";
+import { type Points, pointMatrix } from "./points.js";
 import { type Region, sampleRegion } from "./region.js";
 import { type DiscrepancyAt, type Replicates, Wave } from "./wave.js";
 
@@ -40,7 +40,7 @@ export interface MatchOptions {
   readonly seed?: number;
 }
 
-export const MOST_MATCHED_DATA = 1000;
+const MOST_MATCHED_DATA = 1000;
 const REGION_POINTS = 2000;
 /** An earlier run helps a wave's emulators if its score is under this: it lies in or near the plausible region. */
 const NEAR = 1.5;
@@ -49,7 +49,7 @@ const FARTHEST_U = 40;
 
 /**
  * History matching, one wave at a time: run the model at `propose(n)`, and hand the outputs to `addWave`. Points are rows
- * of physical values. A point is plausible if it passes the cuts in every wave.
+ * of physical values, or records of them by name. A point is plausible if it passes the cuts in every wave.
  */
 export class HistoryMatch {
   readonly prior: Prior;
@@ -99,17 +99,17 @@ export class HistoryMatch {
   }
 
   /** The points may come from anywhere. Rows with the same point are replicates, and rows that failed are left out. */
-  addWave(points: MatrixLike, outputs: MatrixLike | readonly (ArrayLike<number> | undefined)[]): void {
+  addWave(points: Points, outputs: MatrixLike | readonly (ArrayLike<number> | undefined)[]): void {
     this.addUnconstrained(this.unconstrained(points, "refuse"), givenRows(outputs as MatrixLike));
   }
 
   /** For each point and datum, in one wave, counted from 0. */
-  implausibility(points: MatrixLike, wave = this.waves.length - 1): Matrix {
+  implausibility(points: Points, wave = this.waves.length - 1): Matrix {
     return this.implausibilityAt(this.unconstrained(points, "refuse"), wave);
   }
 
   /** By the waves up to `lastWave`. A point outside the bounds is not plausible. */
-  isPlausible(points: MatrixLike, lastWave = this.waves.length - 1): boolean[] {
+  isPlausible(points: Points, lastWave = this.waves.length - 1): boolean[] {
     return this.assess(this.unconstrained(points, "mark"), 1, lastWave).map(({ score }) => score <= 1);
   }
 
@@ -236,9 +236,9 @@ export class HistoryMatch {
   }
 
   /** @internal A point outside the bounds is refused, or marked with NaN. */
-  unconstrained(points: MatrixLike, outside: "refuse" | "mark"): Matrix {
+  unconstrained(points: Points, outside: "refuse" | "mark"): Matrix {
     const { constraints, labels, dimension } = this.prior;
-    const physical = toMatrix(points, "The points", dimension);
+    const physical = pointMatrix(this.prior, points);
     return buildMatrix(physical.rows, dimension, (row, at) => {
       const [value, { lower, upper, toUnconstrained }] = [physical.get(row, at), constraints[at]];
       if (value > lower && value < upper) return toUnconstrained(value);

@@ -1,15 +1,10 @@
 // Hybrid sampling (van der Velden et al. 2019): a history match spares an MCMC sampler the runs that cannot matter.
+
 import { InputError } from "../../errors.js";
-import {
-  buildMatrix,
-  fromRows,
-  type Matrix,
-  type MatrixLike,
-  rowsOf,
-  toMatrix,
-} from "../../numerics/linear-algebra/matrix.js";
+import { buildMatrix, fromRows, type Matrix, rowsOf } from "../../numerics/linear-algebra/matrix.js";
 import { latinHypercube } from "./designs.js";
 import type { HistoryMatch } from "./history-match.js";
+import { type Point, type Points, pointMatrix } from "./points.js";
 
 export interface HybridOptions {
   /** Points are shares of each parameter's range. */
@@ -18,8 +13,8 @@ export interface HybridOptions {
   readonly wave?: number;
 }
 
-function rescale({ prior }: HistoryMatch, points: MatrixLike, direction: "from unit" | "to unit" | undefined): Matrix {
-  const given = toMatrix(points, "The points", prior.dimension);
+function rescale({ prior }: HistoryMatch, points: Points, direction: "from unit" | "to unit" | undefined): Matrix {
+  const given = pointMatrix(prior, points);
   if (direction === undefined) return given;
   return buildMatrix(given.rows, given.columns, (row, at) => {
     const { lower, upper } = prior.constraints[at];
@@ -35,11 +30,11 @@ function rescale({ prior }: HistoryMatch, points: MatrixLike, direction: "from u
  * A log posterior that is minus infinity where the point is implausible, without calling `logPosterior`. Elsewhere it adds
  * ln(1 - I / c), for the implausibility I at the first real cut c. That changes the posterior; `implausibilityPrior: false` leaves it out.
  */
-export function hybridLogPosterior<Rest extends unknown[]>(
+export function hybridLogPosterior<Given extends Point, Rest extends unknown[]>(
   match: HistoryMatch,
-  logPosterior: (point: ArrayLike<number>, ...rest: Rest) => number,
+  logPosterior: (point: Given, ...rest: Rest) => number,
   { unitSpace, wave, implausibilityPrior = true }: HybridOptions & { readonly implausibilityPrior?: boolean } = {},
-): (point: ArrayLike<number>, ...rest: Rest) => number {
+): (point: Given, ...rest: Rest) => number {
   const { limits, first } = match.cuts;
   return (point, ...rest) => {
     const [{ score, leading }] = match.assess(
@@ -55,7 +50,7 @@ export function hybridLogPosterior<Rest extends unknown[]>(
 
 export interface WalkerOptions extends HybridOptions {
   /** Proposed starts, or the size of a Latin hypercube of them. By default, the match's own plausible draws. */
-  readonly proposed?: MatrixLike | number;
+  readonly proposed?: Points | number;
   /** The fewest to return. New plausible draws make up the number. */
   readonly count?: number;
 }

@@ -37,7 +37,7 @@ export interface Noise {
 }
 
 /** A dense covariance of this size takes 130 MB, and seconds to factor. */
-export const MOST_DENSE = 4000;
+const MOST_DENSE = 4000;
 
 export function requireDense(size: number, purpose: string, remedy: string): void {
   if (size > MOST_DENSE)

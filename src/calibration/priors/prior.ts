@@ -1,5 +1,12 @@
 import { InputError } from "../../errors.js";
-import { buildMatrix, fromRows, type Matrix, rowsOf } from "../../numerics/linear-algebra/matrix.js";
+import {
+  asMatrix,
+  buildMatrix,
+  fromRows,
+  type Matrix,
+  type MatrixLike,
+  rowsOf,
+} from "../../numerics/linear-algebra/matrix.js";
 import { Random } from "../../numerics/random.js";
 import { indices } from "../../numerics/statistics.js";
 import { type Constraint, noConstraint, probit } from "./constraints.js";
@@ -85,16 +92,12 @@ export class Prior {
     return this.joint.logDensity(point, 0);
   }
 
-  toPhysical(points: Matrix): Matrix {
-    return buildMatrix(points.rows, this.dimension, (row, at) =>
-      this.constraints[at].toPhysical(rowsOf(points)[row][at]),
-    );
+  toPhysical(points: MatrixLike): Matrix {
+    return this.mapped(points, "toPhysical");
   }
 
-  toUnconstrained(physical: Matrix): Matrix {
-    return buildMatrix(physical.rows, this.dimension, (row, at) =>
-      this.constraints[at].toUnconstrained(rowsOf(physical)[row][at]),
-    );
+  toUnconstrained(physical: MatrixLike): Matrix {
+    return this.mapped(physical, "toUnconstrained");
   }
 
   /** A point's physical values, by name. */
@@ -114,5 +117,10 @@ export class Prior {
     return Float64Array.from(
       this.parameters.flatMap((parameter) => Array(parameter.distribution.mean.length).fill(parameter[norm] ?? 0)),
     );
+  }
+
+  private mapped(points: MatrixLike, direction: "toPhysical" | "toUnconstrained"): Matrix {
+    const rows = rowsOf(asMatrix(points, "The points", this.dimension));
+    return buildMatrix(rows.length, this.dimension, (row, at) => this.constraints[at][direction](rows[row][at]));
   }
 }

@@ -5,7 +5,7 @@ import { replaceTextFile } from "../../io/atomic-file.js";
 import { FolderLock } from "../../io/folder-lock.js";
 
 export const CALIBRATION_FORMAT_VERSION = 1;
-export const RECORD_FILE = "calibration.json";
+const RECORD_FILE = "calibration.json";
 export const RESULT_FILE = "result.json";
 
 const BATCH_NAME = /^((iteration|wave)_\d+|truth|review)$/;

@@ -5,7 +5,7 @@ import type { Attributes } from "../hdf5.js";
 import { axisVariables, CF_CONVENTIONS, FILL_VALUE, gridLayout } from "./cf-grid.js";
 import type { NetcdfLayout, NetcdfVariable } from "./writer.js";
 
-export const OUTPUT_FORMAT_VERSION = 1;
+const OUTPUT_FORMAT_VERSION = 1;
 
 /** Maps are stored in single precision, and columns and series of global numbers in double. */
 export function valueType({ grid }: StreamLayout): Float32ArrayConstructor | Float64ArrayConstructor {

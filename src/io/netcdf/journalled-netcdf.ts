@@ -20,7 +20,7 @@ import { FILL_VALUE } from "./cf-grid.js";
 import { valueType } from "./cf-stream-layout.js";
 import { defineNetcdf, type NetcdfLayout, writeRecords } from "./writer.js";
 
-export const JOURNAL_SUFFIX = ".journal";
+const JOURNAL_SUFFIX = ".journal";
 
 /** A record starts with three float64s: its index, and the start and end of its time. */
 const HEADER_BYTES = 24;

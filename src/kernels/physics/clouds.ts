@@ -29,7 +29,7 @@ export interface Clouds {
 /** The height of cloud base per unit of missing relative humidity, m (Lawrence 2005). */
 const CLOUD_BASE_SCALE = 2500;
 
-export function clampShare(value: Real): Real {
+function clampShare(value: Real): Real {
   return min(max(value, 0), 1);
 }
 

@@ -42,6 +42,13 @@ export function toMatrix(given: MatrixLike, what: string, columns?: number): Mat
   return fromRows(rows, width);
 }
 
+/** The same, but a Matrix is only checked for its width, and not copied. */
+export function asMatrix(given: MatrixLike, what: string, columns?: number): Matrix {
+  return given instanceof Matrix && given.columns === (columns ?? given.columns)
+    ? given
+    : toMatrix(given, what, columns);
+}
+
 export function allFinite(values: ArrayLike<number>): boolean {
   for (let at = 0; at < values.length; at++) if (!Number.isFinite(values[at])) return false;
   return true;
