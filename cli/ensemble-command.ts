@@ -55,6 +55,9 @@ export function addEnsembleCommand<Result>(
       } = flags;
       const stop = new AbortController();
       for (const signal of ["SIGINT", "SIGTERM"] as const) process.on(signal, () => stop.abort(signal));
+      // A model's module is loaded here too, and what it prints is not the result.
+      const { write } = process.stdout;
+      process.stdout.write = process.stderr.write.bind(process.stderr);
       try {
         const result = await solve(target, {
           out,
@@ -65,6 +68,7 @@ export function addEnsembleCommand<Result>(
           onProgress: progressDisplay(),
           log: (line) => console.error(printable(line)),
         });
+        process.stdout.write = write;
         console.log(
           flags.json
             ? JSON.stringify(result, null, 2)

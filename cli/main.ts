@@ -49,3 +49,6 @@ try {
     throw error;
   }
 }
+
+// A timer in a user's model must not keep a finished command alive.
+setTimeout(() => process.stdout.write("", () => process.exit()), 1000).unref();

@@ -1,4 +1,4 @@
-import { type Axis, evenAxis, intervalAt } from "../../src/grids/lat-lon-grid.js";
+import { type Axis, evenAxis } from "../../src/grids/lat-lon-grid.js";
 import type { Thermodynamics } from "../../src/thermodynamics/moist-air.js";
 import { adjustSaturation } from "./saturation-adjustment.js";
 
@@ -6,13 +6,13 @@ import { adjustSaturation } from "./saturation-adjustment.js";
 export type Profile = readonly (readonly [number, number])[];
 
 export function valueAt(profile: Profile, at: number): number {
-  const index = intervalAt(
-    profile.map(([place]) => place),
-    at,
-  );
-  if (index < 0 || index === profile.length - 1) return profile[Math.max(index, 0)][1];
-  const [[from, first], [to, second]] = [profile[index], profile[index + 1]];
-  return first + ((at - from) / (to - from)) * (second - first);
+  let next = 0;
+  while (next < profile.length && profile[next][0] <= at) next++;
+  const before = profile[Math.max(next - 1, 0)];
+  const after = profile[Math.min(next, profile.length - 1)];
+  return before === after
+    ? before[1]
+    : before[1] + ((at - before[0]) / (after[0] - before[0])) * (after[1] - before[1]);
 }
 
 /** The fixed pressure (Pa), Exner function and density (kg m-3) of a set of heights. */

@@ -1,23 +1,21 @@
 import { join } from "node:path";
-import { type FailedMember, type FinishedBatch, failuresIn } from "../../src/calibration/ensemble-runner.js";
+import { type FailedMember, failuresIn } from "../../src/calibration/ensemble-runner.js";
+import { kalmanCautions, lastDataCount } from "../../src/calibration/kalman/cautions.js";
 import { EnsembleKalmanProcess } from "../../src/calibration/kalman/ensemble-kalman-process.js";
-import { iterate, marginalsAt, whyNotPosterior } from "../../src/calibration/kalman/iterate.js";
+import { iterate, marginalsAt } from "../../src/calibration/kalman/iterate.js";
 import { fixedValues, formatValues } from "../../src/calibration/model/member-parameters.js";
 import { idKey } from "../../src/calibration/observations/ids.js";
 import { Observation } from "../../src/calibration/observations/observation.js";
 import type { ObservationSeries } from "../../src/calibration/observations/observation-series.js";
 import type { ParameterValues } from "../../src/calibration/priors/prior.js";
 import { kalmanReport } from "../../src/calibration/reports/kalman-report.js";
-import {
-  CALIBRATION_FORMAT_VERSION,
-  RESULT_FILE,
-  writeJson,
-} from "../../src/calibration/storage/calibration-folder.js";
+import { CALIBRATION_FORMAT_VERSION, RESULT_FILE } from "../../src/calibration/storage/calibration-folder.js";
 import { storedGroup } from "../../src/calibration/storage/finished-runs.js";
 import { writeHistory } from "../../src/calibration/storage/history-file.js";
 import { type ParameterSummary, summariseByName } from "../../src/calibration/summary.js";
 import { warnOnConsole } from "../../src/errors.js";
 import { replaceTextFile } from "../../src/io/atomic-file.js";
+import { writeJson } from "../../src/io/json-file.js";
 import { writePage } from "../../src/report/write-page.js";
 import { type CalibrationConfig, CalibrationFile } from "./calibration-config.js";
 import type { CaseError } from "./cases/review.js";
@@ -34,6 +32,7 @@ export interface CalibrationResult {
   readonly failed_runs: number;
   /** For each ensemble that was run, (mean g - y)' Gamma^-1 (mean g - y). */
   readonly misfit: readonly number[];
+  /** How many data the last misfit covers. */
   readonly data_count: number;
   readonly steps: readonly number[];
   readonly parameters: Readonly<Record<string, ParameterSummary>>;
@@ -55,33 +54,6 @@ function withDiscrepancy({ observations, discrepancy, data, prior, fixed }: Prob
     (group) =>
       new Observation({ ...group, noise: group.noise.widened(group.ids.map((id) => added.get(idKey(id)) ?? 0)) }),
   );
-}
-
-function cautionsOn(ekp: EnsembleKalmanProcess, batches: readonly FinishedBatch[]): string[] {
-  const why = whyNotPosterior(ekp);
-  const last = batches[batches.length - 1];
-  const [misfit, count] = [
-    ekp.errors[batches.length - 1],
-    ekp.observations.observationAt(batches.length - 1).noise.rank,
-  ];
-  const isShort =
-    !ekp.isFinished &&
-    ekp.process.posterior === "at unit time" &&
-    why === undefined &&
-    ekp.steps[ekp.iteration - 1] > 0.8;
-  const isPoor = misfit > 2 * count + 10 * Math.sqrt(count);
-  const lost = failuresIn([last]).length;
-  return [
-    why && `The spread is not the posterior's: ${why}.`,
-    isShort &&
-      isPoor &&
-      "The iterations ran out early, so the last update was a long one that no run has checked. Raise iterations.",
-    isPoor &&
-      !isShort &&
-      `The last misfit is ${misfit.toPrecision(3)}, for ${count} data. The model does not fit within the noise, so the spread understates the uncertainty.`,
-    lost > last.points.length / 4 &&
-      `${lost} of the last ${last.points.length} members failed, so the result leans away from where they lie.`,
-  ].filter((caution) => typeof caution === "string");
 }
 
 /** Calibrates with an ensemble Kalman method, from settings, a TOML or YAML file, or the name of a preset. */
@@ -131,12 +103,12 @@ export async function calibrate(
           model_runs: batches.reduce((sum, { points }) => sum + points.length, 0),
           failed_runs: failures.length,
           misfit: ekp.errors,
-          data_count: observations.all.noise.rank,
+          data_count: lastDataCount(ekp),
           steps: ekp.steps,
           parameters: summariseByName(prior, marginalsAt(ekp)),
           calibrated: ekp.getPhiMean(),
           ...(review && { cases: review.errors }),
-          cautions: cautionsOn(ekp, batches),
+          cautions: kalmanCautions(ekp),
           failures,
         };
         if (folder === undefined) return result;

@@ -65,6 +65,8 @@ export class CalibrationFile {
       ...(!this.given.prior && { parameters }),
       ...(!this.given.observations && { observations }),
     };
+    if (typeof parameters === "string" && isTable(changes.parameters))
+      this.refuse("parameters", `they are in ${parameters}, which --set cannot change. Edit that file.`);
     this.written = merged(plain, changes) as typeof this.written;
     this.settings = parseWith(calibrationSchema, this.written, (key) =>
       Object.hasOwn(changes, key) ? `${this.origin} with --set` : this.origin,

@@ -75,7 +75,9 @@ export type { ParameterRange, RangeTable } from "../../src/calibration/model/ran
 export { readDataFile, readRangeFile } from "../../src/calibration/observations/data-files.js";
 export { type DataPoint, type DataTable, dataPointsOf } from "../../src/calibration/observations/data-points.js";
 export { type DataId, idKey } from "../../src/calibration/observations/ids.js";
-export { denseNoise, diagonalNoise,
+export {
+  denseNoise,
+  diagonalNoise,
   lowRankNoise,
   type Noise,
   sampleNoise,

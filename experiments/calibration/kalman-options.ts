@@ -106,6 +106,10 @@ function chooseLocaliser(file: CalibrationFile): Localiser | undefined {
 export function kalmanOptions(file: CalibrationFile): Omit<KalmanOptions, "prior" | "observations"> {
   const { seed, method } = file.settings;
   const { multiplicative_inflation: multiplicative, additive_inflation: additive } = method;
+  if (method.process === "gauss_newton" && (method.step ?? 0) > 1)
+    file.refuse("method.step", "Gauss-Newton cannot take so long a step. Give one of at most 1.");
+  if (Math.max(multiplicative ?? 0, additive ?? 0) * (method.step ?? 1) >= 1)
+    file.refuse("method", "an inflation times the step must be under 1. Lower it, or give a shorter step.");
   return {
     seed,
     process: chooseProcess(file),

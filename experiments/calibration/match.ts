@@ -14,19 +14,16 @@ import {
   summariseValidation,
   type ValidationSummary,
 } from "../../src/calibration/reports/validation-section.js";
-import {
-  CALIBRATION_FORMAT_VERSION,
-  RESULT_FILE,
-  writeJson,
-} from "../../src/calibration/storage/calibration-folder.js";
+import { CALIBRATION_FORMAT_VERSION, RESULT_FILE } from "../../src/calibration/storage/calibration-folder.js";
 import { numbered } from "../../src/calibration/storage/stored-batch.js";
 import { marginalsOf, type ParameterSummary, summariseByName } from "../../src/calibration/summary.js";
+import { warnOnConsole } from "../../src/errors.js";
 import { replaceTextFile } from "../../src/io/atomic-file.js";
+import { writeJson } from "../../src/io/json-file.js";
 import { fromRows, rowsOf } from "../../src/numerics/linear-algebra/matrix.js";
 import { writePage } from "../../src/report/write-page.js";
 import { type CalibrationConfig, CalibrationFile } from "./calibration-config.js";
 import { type Problem, type ProblemOptions, solveProblem } from "./problem.js";
-import { settingsOf } from "./schema.js";
 
 /** The contents of result.json. */
 export interface MatchResult {
@@ -104,14 +101,18 @@ export async function matchHistory(
 ): Promise<MatchResult & { readonly match: HistoryMatch }> {
   const file = new CalibrationFile(config, options.changes);
   const { seed, method } = file.settings;
-  const { waves: _waves, outside_runs: _outside, ...fixedSettings } = settingsOf(method, "match");
+  const { warn = warnOnConsole } = options;
+  // The stored runs are as good under other cuts, emulators and discrepancies.
+  const fixedSettings = { runs_per_wave: method.runs_per_wave, replicates: method.replicates };
   const tool = NAMED_TOOLS[method.emulator]({ degree: method.degree, family: method.family });
   return solveProblem(
     file,
     {
       command: "match",
       fixedSettings,
-      check() {
+      check({ prior }) {
+        if (prior.parameters.some(({ L1, L2 }) => L1 || L2))
+          warn(`${file.origin}: L1 and L2 have no effect on a match.`);
         file.about("method.cuts", () => new Cuts(method.cuts, Infinity));
         file.refuseAny(
           "method",
@@ -154,6 +155,7 @@ export async function matchHistory(
         const doubtful = batches
           .filter((_, wave) => waves[wave].emulator.coverage < leastCoverage(waves[wave].emulator.held_out))
           .map(({ name }) => name);
+        const lost = failuresIn(batches.slice(-1)).length;
         const result: MatchResult = {
           format_version: CALIBRATION_FORMAT_VERSION,
           model: link.name,
@@ -166,6 +168,11 @@ export async function matchHistory(
           ruled_out_by: obstacles,
           cautions: [
             ...(match.isEmpty ? [describeObstacles(obstacles)] : []),
+            ...(lost > 0
+              ? [
+                  `${lost} runs of the last wave failed. A failure rules nothing out, so the model may not run everywhere in the plausible region.`,
+                ]
+              : []),
             ...(doubtful.length > 0
               ? [
                   `The emulators of ${doubtful.join(", ")} are too sure of themselves, and may have ruled out too much. Raise runs_per_wave.`,

@@ -1,3 +1,5 @@
+import { createHash } from "node:crypto";
+import { readFileSync } from "node:fs";
 import type { EnsembleRunner } from "../../src/calibration/ensemble-runner.js";
 import type { AnyLink } from "../../src/calibration/model/model-link.js";
 import { readDataFile } from "../../src/calibration/observations/data-files.js";
@@ -23,6 +25,8 @@ export interface Observed {
 export interface ModelPlan extends Priors {
   readonly link: AnyLink;
   readonly spec?: ModelSpec;
+  /** Of a module's own file, without what that imports. */
+  readonly moduleHash?: string;
   /** The data may need runs of the model. */
   observe(runner: EnsembleRunner): Promise<Observed>;
   unitsOf?(id: DataId): string | undefined;
@@ -80,7 +84,13 @@ async function planOwnModel(file: CalibrationFile): Promise<ModelPlan> {
   if (points.length === 0 && !file.given.observations)
     file.refuse("observations", 'there are none. Add file = "observed.csv", with the columns id,value,sd.');
   const groups = file.about("observations", () => grouped(points, minibatch_size !== undefined));
-  return { ...priors, link, spec, observe: async () => ({ groups, points }) };
+  const moduleHash =
+    spec &&
+    module &&
+    createHash("sha256")
+      .update(readFileSync(file.path(module)))
+      .digest("hex");
+  return { ...priors, link, spec, moduleHash, observe: async () => ({ groups, points }) };
 }
 
 export async function planModel(file: CalibrationFile, warn: Warn): Promise<ModelPlan> {

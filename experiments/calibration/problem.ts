@@ -55,7 +55,7 @@ export async function solveProblem<Result>(
     seed,
     backend: where,
     model,
-    observations: { minibatch_size, shuffle },
+    observations: { minibatch_size, shuffle, realisations },
   } = file.settings;
   const plan = await planModel(file, warn);
   const { link, prior, fixed } = plan;
@@ -83,9 +83,14 @@ export async function solveProblem<Result>(
       terrella_version: packageVersion(),
       prior_tables: priorToTables(prior),
       estimates: plan.estimates,
+      module_hash: plan.moduleHash,
     });
     if (before?.terrella_version && before.terrella_version !== packageVersion())
       warn(`${out} was begun with Terrella ${before.terrella_version}. Its finished members are kept as they are.`);
+    if (before?.module_hash && before.module_hash !== plan.moduleHash)
+      warn(
+        `${out} was begun with another text of ${link.name}. Its finished members are kept; pass --force to run them again.`,
+      );
     const runner = new EnsembleRunner({
       backend,
       seed,
@@ -122,7 +127,9 @@ export async function solveProblem<Result>(
         variances: [...noise.variances],
         minibatch_size,
         shuffle,
-        discrepancy: model.discrepancy,
+        realisations,
+        time_tolerance: model.time_tolerance,
+        discrepancy: method.command === "match" ? undefined : model.discrepancy,
       },
     });
     return await method.solve({

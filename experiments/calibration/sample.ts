@@ -6,20 +6,22 @@ import { NAMED_TOOLS, TOOL_NAMES, type ToolName } from "../../src/calibration/em
 import type { EmulatorTool } from "../../src/calibration/emulators/regressor.js";
 import { type ChainSettings, type Chains, runChains } from "../../src/calibration/mcmc/chains.js";
 import { emulateData } from "../../src/calibration/mcmc/emulated-likelihood.js";
+import { isPoorFit } from "../../src/calibration/observations/observation.js";
 import { posteriorReport } from "../../src/calibration/reports/posterior-report.js";
 import {
   describeValidation,
   summariseValidation,
   type ValidationSummary,
 } from "../../src/calibration/reports/validation-section.js";
-import { CALIBRATION_FORMAT_VERSION, writeJson } from "../../src/calibration/storage/calibration-folder.js";
+import { CALIBRATION_FORMAT_VERSION } from "../../src/calibration/storage/calibration-folder.js";
 import { type FinishedRuns, type Run, runsInFile, runsInFolder } from "../../src/calibration/storage/finished-runs.js";
-import { described, flattened, writeNetcdf } from "../../src/calibration/storage/history-file.js";
+import { described, flattened, writeNetcdf } from "../../src/calibration/storage/netcdf-output.js";
 import { marginalsOf, type ParameterSummary, summariseByName } from "../../src/calibration/summary.js";
 import { InputError } from "../../src/errors.js";
+import { writeJson } from "../../src/io/json-file.js";
 import { addScaled, columnOf, fromRows, type Matrix, rowsOf } from "../../src/numerics/linear-algebra/matrix.js";
 import { Random } from "../../src/numerics/random.js";
-import { indices, quantilesOf } from "../../src/numerics/statistics.js";
+import { indices, quantilesOf, sumOf } from "../../src/numerics/statistics.js";
 import { writePage } from "../../src/report/write-page.js";
 
 export interface SampleOptions extends ChainSettings {
@@ -64,7 +66,7 @@ function startsAmong(points: Matrix, logPosterior: Float64Array, count: number, 
 }
 
 function cautionsOn(
-  { prior }: FinishedRuns,
+  { prior, groups }: FinishedRuns,
   { rHat, effectiveSize }: Chains,
   draws: Matrix,
   training: Matrix,
@@ -82,7 +84,16 @@ function cautionsOn(
     ];
     return median < lowest || median > highest;
   });
+  const best = sumOf(
+    groups.map(({ observation, runs }) =>
+      runs.reduce((least, { outputs }) => Math.min(least, observation.misfit(outputs)), Infinity),
+    ),
+  );
+  const count = sumOf(groups.map(({ observation }) => observation.noise.rank));
   return [
+    isPoorFit(best, count)
+      ? `The best run's misfit is ${best.toPrecision(3)}, for ${count} data. Either the calibration stopped early, or the model cannot fit within the noise and the posterior is too narrow.`
+      : "",
     unmixed &&
       `The chains have not mixed in ${unmixed}. Raise --draws; if that does not help, the posterior has several peaks.`,
     beyond &&
@@ -119,10 +130,11 @@ export async function samplePosterior(
   const lead = `From ${training.rows} runs: ${describeValidation(validation)}.`;
   log?.(lead);
 
+  const penalties = prior.weights("L2");
   const logLikelihood = (points: Matrix): Float64Array =>
     parts.reduce(
       (sum: Float64Array, part) => addScaled(sum, 1, part.logLikelihood(points)),
-      new Float64Array(points.rows),
+      Float64Array.from(rowsOf(points), (u) => -sumOf(u.map((value, at) => penalties[at] * value * value)) / 2),
     );
   const starts = startsAmong(
     training,

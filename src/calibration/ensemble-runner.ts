@@ -63,6 +63,13 @@ export class EnsembleRunner {
     );
   }
 
+  /** For members that have stopped the work. The model will be mended, so their outcomes are not final. */
+  forget({ name, outcomes }: FinishedBatch, isAtFault: (outcome: Outcome) => boolean): void {
+    const { root } = this.options;
+    for (const [index, outcome] of outcomes.entries())
+      if (root !== undefined && isAtFault(outcome)) new StoredBatch(join(root, name)).forget(index + 1);
+  }
+
   /** If the folder holds this batch already, that takes the place of the proposed one. */
   async run(
     name: string,
@@ -112,8 +119,7 @@ export class EnsembleRunner {
     const batch = { name, ids, points, outcomes: outcomes as Outcome[] };
     if (tasks.length - progress.failed >= leastSurvivors) return batch;
     const failures = failuresIn([batch]);
-    // The model will be mended, so these are not final.
-    for (const { member } of failures) stored?.forget(member);
+    this.forget(batch, ({ failure }) => failure !== undefined);
     const next = stored ? "\nMend that, then give the same command again." : "";
     throw new RunError(
       `In ${name}, ${failures.length} of the ${tasks.length} members failed, and ${leastSurvivors} must succeed. Member ${failures[0]?.member}: ${failures[0]?.reason}${next}`,

@@ -18,6 +18,8 @@ const les = file(
       t: { on: ["t"], values: hours },
       z_half: { on: ["z"], values: kilometres },
       thetali_mean: profiles((t, z) => 300 + 4 * z + t * z),
+      u_mean: { ...profiles(() => 36), units: "km/hour" },
+      cloud_base: { on: ["t"], values: hours.map((t) => (t < 3 ? 99999.9 : 500 + t)), units: "m" },
       qt_mean: profiles((t, z) => 16 - 4 * z + (t % 2)),
     },
   ),
@@ -43,6 +45,11 @@ describe("a reference model", () => {
   test("keeps as many components as the profiles vary in", async () => {
     const { noise } = await observe({ variables: ["thetal", "qt"] }, { retain: 0.99 });
     expect([noise.variances.length, noise.rank]).toEqual([4, 2]);
+  });
+
+  test("believes a file's own units", async () => {
+    const { values } = await observe({ variables: ["ua"], units: { ...units, ua: "m/s" } }, { sd: { ua: 1 } });
+    expect([...values]).toEqual(near([10, 10]));
   });
 
   test("is shifted to end with the file", async () => {
@@ -82,7 +89,7 @@ const config = (own = {}, observations = {}) => ({
 });
 
 test.each([
-  [{ variables: ["ql"] }, /case bomex: .*has no "ql"\. It holds thetal, qt, t, z_half/],
+  [{ variables: ["ql"] }, /case bomex: .*has no "ql"\. It holds thetal, qt, ua, cloud_base, t, z_half/],
   [{ t_end: "8hours", set: { t_end: "9hours" } }, /case bomex: hours 2 to 8 are wanted, .*7 records of hours 0 to 6/],
   [{ t_end: "8hours" }, /case bomex: the window ends at 8hours.*holds hours 0 to 6/],
   [{ heights: [100, 3500] }, /case bomex: heights up to 3500 m .*top is at 3000 m; .*holds 0 to 3000 m/],
@@ -90,6 +97,8 @@ test.each([
   [{ units: { z: "m" } }, /case bomex: .*Check the units of z/],
   [{ units: { t: "s" } }, /case bomex: .*check the units of t/],
   [{ variables: ["qt"], units: { qt: "K" } }, /case bomex: units\.qt/],
+  [{ variables: ["cloud_base"] }, /case bomex: .*missing values of cloud_base/],
+  [{ sd: { theta: 1 } }, /sd\.theta: no case observes it/],
   [{ name: "amip" }, /case amip: .*not a column/],
   [{ file: undefined }, /case bomex: it has no reference/],
   [{ t_start: "4hours" }, /case bomex: its covariance window holds 1 record/],

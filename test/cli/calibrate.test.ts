@@ -94,6 +94,27 @@ test("with fewer than two survivors it shows the model's error, and carries on o
   expect(project.calls().filter((call) => call === "0/1")).toHaveLength(1);
 });
 
+test("outputs that overflow the update are run again once the model is mended, with a warning of the edit", async () => {
+  const project = lineProject(path(), { body: "if (member === 2) return ids.map(() => 1e200);" });
+  await expect(run(project)).rejects.toThrow("overflowed");
+  project.write("line.mjs", readFileSync(join(project.folder, "line.mjs"), "utf8").replace("1e200", "Number.NaN"));
+  const warnings = [];
+  expect((await run(project, {}, { warn: (message) => warnings.push(message) })).failed_runs).toBe(3);
+  expect(warnings).toEqual([expect.stringContaining("another text of line.mjs")]);
+});
+
+test("a module that prints and sets a timer as it loads spoils neither the JSON nor the exit", () => {
+  const project = lineProject(path());
+  project.write(
+    "line.mjs",
+    'console.log("hello"); setInterval(() => {}, 100); export default ({ slope }, ids) => ids.map((x) => slope * x);',
+  );
+  const { status, stdout } = terrella(["calibrate", project.config, "--out", project.out, "--json"], {
+    timeout: 60_000,
+  });
+  expect([status, JSON.parse(stdout).model_runs]).toEqual([0, 24]);
+});
+
 test("killed again and again, it repeats no finished member and ends the same", async () => {
   const method = 'process = "inversion"\nensemble_size = 8\niterations = 5\naccelerator = "nesterov"';
   const project = lineProject(path(), { method, body: "await pause(25);", backend: "workers = 2" });
@@ -182,6 +203,8 @@ test.each([
   [{ method: { step: 1, terminate_at: 2 } }, "method.terminate_at"],
   [{ parameters: { slope: { prior: "Normal(1)" } } }, "calibration.toml: parameters.slope: prior:"],
   [{ observations: { file: "absent.csv" } }, "observations.file: "],
+  [{ method: { process: "gauss_newton", step: 2 } }, "method.step"],
+  [{ method: { additive_inflation: 2 } }, "inflation times the step"],
   [{ sed: 1 }, 'Did you mean "seed"'],
 ])("%j is refused before anything is written", async (changes, message) => {
   const project = lineProject(path());

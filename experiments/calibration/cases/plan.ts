@@ -120,6 +120,8 @@ async function planCase(
   const { heights, units } = file.about(key, () => observable(sim, own, window, source));
   const sd = byVariable<number>(file, own, "sd", (value) => typeof value === "number" && value > 0, "0.1");
   const covarianceSource = own.covariance_file === undefined ? undefined : opened(own.covariance_file);
+  if (own.time_shift && !source.isLes && !covarianceSource?.isLes)
+    file.refuse(`${key}: time_shift`, "only an LES file can be shifted. Remove it, or move the window.");
   try {
     const reference = new ReferenceModel({
       name,
@@ -163,6 +165,14 @@ export async function planCases(file: CalibrationFile, cases: readonly CaseSetti
     );
   if (cases.every(({ validation }) => validation))
     file.refuse("observations.cases", "they are all for validation. Fit to at least one.");
+  if (cases.every((own) => own.file))
+    file.refuseAny("observations", ["truth", "truth_set"], "when every case has a file");
+  const observedNames = cases.flatMap(({ variables }) => variables);
+  const stray = [file.settings.observations, ...cases]
+    .flatMap(({ sd = {} }) => Object.keys(sd))
+    .find((name) => !observedNames.includes(name));
+  if (stray)
+    file.refuse(`sd.${stray}`, `no case observes it. Give an sd for ${[...new Set(observedNames)].join(", ")}.`);
   const priors = readPriors(file, []);
   const truth = truthOf(file, priors);
   const planned: Awaited<ReturnType<typeof planCase>>[] = [];

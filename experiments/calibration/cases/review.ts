@@ -1,5 +1,5 @@
 import type { FinishedBatch } from "../../../src/calibration/ensemble-runner.js";
-import { idKey } from "../../../src/calibration/observations/ids.js";
+import { placesAmong } from "../../../src/calibration/observations/ids.js";
 import type { Observation } from "../../../src/calibration/observations/observation.js";
 import { shown } from "../../../src/calibration/reports/sections.js";
 import { indices, meanOf } from "../../../src/numerics/statistics.js";
@@ -38,14 +38,14 @@ export function reviewCases(
   cases: readonly ObservedCase[],
   batch: FinishedBatch,
 ): { errors: CaseError[]; sections: Section[] } {
-  const places = new Map(batch.ids.map((id, at) => [idKey(id), at]));
   const curves = cases.flatMap(({ observation: { name, ids, values, noise }, isValidation, units }) =>
     [...units].map(([variable, unit]) => {
+      const places = placesAmong(batch.ids, ids);
       const own = indices(ids.length).filter((at) => [ids[at]].flat()[1] === variable);
       const [before, after] = batch.outcomes.map(
         ({ outputs }) =>
           (at: number) =>
-            outputs?.[places.get(idKey(ids[at])) ?? -1] ?? Number.NaN,
+            outputs?.[places[at]] ?? Number.NaN,
       );
       const errorOf = (model: (at: number) => number): number =>
         Math.sqrt(meanOf(own.map((at) => (model(at) - values[at]) ** 2)));

@@ -1,5 +1,5 @@
 import type { Outcome } from "../../../src/calibration/model/call-members.js";
-import { type DataId, idKey } from "../../../src/calibration/observations/ids.js";
+import { type DataId, idKey, placesAmong } from "../../../src/calibration/observations/ids.js";
 import { diagonalNoise, type Noise, sampleNoise } from "../../../src/calibration/observations/noise.js";
 import { Observation } from "../../../src/calibration/observations/observation.js";
 import type { CoupledSimulation } from "../../../src/coupler/coupled-simulation.js";
@@ -77,8 +77,8 @@ export function planField(
   const name =
     field.name ??
     [variable, level && `${level}hPa`, field.surface !== "all" && field.surface].filter(Boolean).join("_");
-  if (value !== undefined && (field.file || field.mean !== "global" || !sd))
-    throw new InputError("a value is one global mean. Give it with sd, and with no file or mean.");
+  if (value !== undefined && (field.file || field.mean !== "global" || !sd || (field.seasons?.length ?? 0) > 1))
+    throw new InputError("a value is one global mean. Give it with sd, at most one season, and no file or mean.");
   const surface = surfaceOf(sim, field, grid);
   const periods = periodsOf(field.seasons, sim.timeline, from, sim.tspan[1]).map((period) => {
     const observed = source({ field, period, grid, units });
@@ -101,10 +101,8 @@ export function planField(
     observe: (truth) =>
       periods.map(({ known, ids, group }) => {
         if (known) return known;
-        const places = new Map(truth.ids.map((id, at) => [idKey(id), at]));
-        const samples = truth.outcomes.flatMap(({ outputs }) =>
-          outputs ? [ids.map((id) => outputs[places.get(idKey(id)) ?? -1])] : [],
-        );
+        const order = placesAmong(truth.ids, ids);
+        const samples = truth.outcomes.flatMap(({ outputs }) => (outputs ? [order.map((at) => outputs[at])] : []));
         return group(meanRow(fromRows(samples)), samples, 1);
       }),
   };

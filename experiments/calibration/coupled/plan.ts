@@ -37,6 +37,7 @@ export async function planCoupledModel(file: CalibrationFile, warn: Warn): Promi
     spinup,
     realisations,
   } = file.settings.observations;
+  file.refuseAny("model", ["time_tolerance"], "on a coupled run");
   file.refuseAny("observations", ["file"], "on a coupled run, whose data are fields");
   file.refuseAny(
     "observations",

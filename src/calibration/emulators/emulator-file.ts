@@ -1,7 +1,7 @@
 import { InputError } from "../../errors.js";
+import { readJson, writeJson } from "../../io/json-file.js";
 import { requireFile } from "../../io/text-file.js";
 import { restoreNoise, type StoredNoise } from "../observations/noise.js";
-import { readJson, writeJson } from "../storage/calibration-folder.js";
 import { Emulator, type EmulatorParts } from "./emulator.js";
 import { Encoding, type Stage } from "./encoding.js";
 import { Glm, GlmWithResidual } from "./glm.js";

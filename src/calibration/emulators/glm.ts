@@ -203,6 +203,9 @@ export function glm(options: GlmOptions = {}): EmulatorTool {
   };
 }
 
+/** The residuals have lost a degree of freedom to each term. A vague prior on the terms stops that from shrinking the noise. */
+const VAGUENESS = 100;
+
 /** A GLM, with a Gaussian process on its residuals. */
 export function glmWithGp(options: GlmOptions & Pick<GpOptions, "kernel"> = {}): EmulatorTool {
   return {
@@ -215,12 +218,16 @@ export function glmWithGp(options: GlmOptions & Pick<GpOptions, "kernel"> = {}):
         const outputs = trend.predict(one.inputs).mean.map((mean, at) => one.outputs[at] - mean);
         // The same terms as its trend let it count the uncertainty of the coefficients.
         const basis = basisFor(one.inputs, trend.toJSON().basis.terms);
+        const model = gpModel({ ...one, outputs }, options.kernel ?? "matern52", basis);
         return new GlmWithResidual(
           trend,
-          fitGp(gpModel({ ...one, outputs }, options.kernel ?? "matern52", basis), {
-            scales: basis.scales,
-            start: earlier?.residual.hyperparameters,
-          }),
+          fitGp(
+            { ...model, trendVariance: VAGUENESS * model.trendVariance },
+            {
+              scales: basis.scales,
+              start: earlier?.residual.hyperparameters,
+            },
+          ),
         );
       }),
   };

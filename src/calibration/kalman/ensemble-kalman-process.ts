@@ -198,6 +198,7 @@ export class EnsembleKalmanProcess {
     const step = scheduler({
       residuals,
       steps: this.steps,
+      batchesPerEpoch: this.observations.batchesPerEpoch,
       isLast,
       requested: requested === undefined ? undefined : requirePositive("The step", requested),
     });

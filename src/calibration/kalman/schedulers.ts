@@ -8,6 +8,8 @@ export interface Progress {
   readonly residuals: Matrix;
   /** The steps so far. */
   readonly steps: readonly number[];
+  /** How many updates pass through the data once. */
+  readonly batchesPerEpoch?: number;
   /** The step that the caller of `update` asked for. */
   readonly requested?: number;
   /** No update will follow this one. */
@@ -75,18 +77,18 @@ export interface MisfitOptions {
  *
  *     h = min(max(d / (2 mean F), sqrt(d / (2 var F))), T - sum of h)
  *
- * The last update takes all the time that is left.
+ * The last update takes all the time that is left. With n minibatches in an epoch, the steps sum to n T, and none passes T.
  */
 export function dataMisfitScheduler({ terminateAt = 1, onTerminate = "stop" }: MisfitOptions = {}): Scheduler {
   requirePositive("The time of termination", terminateAt);
   return (progress) => {
     refuseRequest(progress);
-    const { residuals, steps, isLast } = progress;
+    const { residuals, steps, isLast, batchesPerEpoch = 1 } = progress;
     const misfits = rowsOf(residuals).map((row) => dot(row, row) / 2);
     const half = residuals.columns / 2;
     const adaptive = Math.min(Math.max(half / meanOf(misfits), Math.sqrt(half / varianceOf(misfits))), terminateAt);
-    const left = terminateAt - sumOf(steps);
-    if (left > 1e-12 * terminateAt) return isLast ? left : Math.min(adaptive, left);
+    const left = batchesPerEpoch * terminateAt - sumOf(steps);
+    if (left > 1e-12 * terminateAt) return Math.min(isLast ? terminateAt : adaptive, left);
     return onTerminate === "stop" ? undefined : onTerminate === "continue" ? adaptive : steps[steps.length - 1];
   };
 }

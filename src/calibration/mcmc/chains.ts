@@ -12,7 +12,7 @@ import {
   rowsOf,
   toMatrix,
 } from "../../numerics/linear-algebra/matrix.js";
-import { covarianceOf } from "../../numerics/linear-algebra/products.js";
+import { covarianceOf, rowProducts } from "../../numerics/linear-algebra/products.js";
 import { Random } from "../../numerics/random.js";
 import { indices } from "../../numerics/statistics.js";
 import { factorCovariance } from "../priors/distributions.js";
@@ -54,6 +54,8 @@ const TARGET_ACCEPTANCE = 0.28;
 const RESHAPES = [0.03, 0.06, 0.1, 0.15, 0.2, 0.28, 0.4, 0.55, 0.8];
 /** The variance of pCN's Gaussian over the draws', so that its tails are the heavier. */
 const PCN_WIDENING = 1.5;
+/** A new shape keeps this share of the last proposal, so that a few moves along one line cannot flatten it. */
+const KEPT_SHAPE = 0.1;
 const MOST_VALUES = 50_000_000;
 
 interface Shape {
@@ -62,7 +64,7 @@ interface Shape {
 }
 
 /** A random walk wants the spread within a chain, and pCN a Gaussian that holds them all. */
-function learnShape(recent: readonly Float64Array[][], isPcn: boolean): Shape | undefined {
+function learnShape(recent: readonly Float64Array[][], isPcn: boolean, floor: Matrix): Shape | undefined {
   const pooled = fromRows(recent.flat());
   const covariance = isPcn
     ? covarianceOf(pooled).mul(PCN_WIDENING)
@@ -72,7 +74,7 @@ function learnShape(recent: readonly Float64Array[][], isPcn: boolean): Shape | 
         .div(recent.length);
   const factor = Cholesky.tryOf(
     addToDiagonal(
-      covariance,
+      covariance.add(floor),
       covariance.diag().map((variance) => 1e-9 * variance),
     ),
   );
@@ -163,6 +165,7 @@ export function runChains({
         ? learnShape(
             recent.map((chain) => chain.splice(0).slice(-Math.ceil(turn / 3))),
             isPcn,
+            rowProducts(shape.factor.lower, shape.factor.lower).mul(KEPT_SHAPE * (step / usualStep) ** 2),
           )
         : undefined;
     if (learned) [shape, step] = [learned, usualStep];

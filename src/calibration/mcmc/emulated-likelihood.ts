@@ -53,8 +53,10 @@ export function emulatedLikelihood(emulator: Emulator, { values, noise }: Observ
   };
 }
 
-/** A pattern whose variance over all the runs is under `least` of the noise's says nothing of the parameters. */
-const PATTERNS = { least: 0.01, most: 30 };
+/** A pattern whose variance over all the runs is under this share of the noise's says nothing of the parameters. */
+const LEAST_VARIANCE = 0.01;
+/** Or two for each parameter, if that is more. */
+const MOST_PATTERNS = 30;
 
 export interface EmulatedData {
   /** From unconstrained parameters to the model's miss, whitened by the noise. */
@@ -80,7 +82,7 @@ export function emulateData(
     warn: () => {},
     encoders: [
       [zScore(), "in"],
-      [decorrelateSample(PATTERNS), "out"],
+      [decorrelateSample({ least: LEAST_VARIANCE, most: Math.max(MOST_PATTERNS, 2 * points.columns) }), "out"],
     ],
   });
   const zero = new Float64Array(noise.rank);

@@ -6,9 +6,12 @@ import { type ParameterRange, parameterRange } from "../model/ranges.js";
 import { type DataPoint, dataPoint } from "./data-points.js";
 import { type DataId, type IdPart, idKey, parseId, parseIdPart } from "./ids.js";
 
-const ERROR = ["stdev", "std", "stddev", "std_dev", "sigma", "error", "standard_deviation", "upper_sd"];
+const ERROR = ["stdev", "std", "stddev", "std_dev", "sigma", "error", "standard_deviation", "upper_sd", "upper_error"];
 const DATA_LAYOUTS: TableLayout[] = [
-  { required: { id: [], value: [], sd: ERROR }, optional: { lower_sd: [], space: [], group: [] } },
+  {
+    required: { id: [], value: [], sd: ERROR },
+    optional: { lower_sd: ["lower_error", "lower_stdev", "lower_std", "lower_sigma"], space: [], group: [] },
+  },
   { required: { observation_id: [], time: [], observation: [], value: [], stdev: ["sd", ...ERROR] }, isStrict: true },
 ];
 const RANGE_LAYOUTS = [

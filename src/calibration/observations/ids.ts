@@ -26,3 +26,9 @@ export function requireDistinct(ids: readonly DataId[]): void {
     seen.add(key);
   }
 }
+
+/** Where each of `wanted` stands among `ids`, or -1. */
+export function placesAmong(ids: readonly DataId[], wanted: readonly DataId[]): number[] {
+  const places = new Map(ids.map((id, at) => [idKey(id), at]));
+  return wanted.map((id) => places.get(idKey(id)) ?? -1);
+}

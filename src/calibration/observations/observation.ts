@@ -51,3 +51,6 @@ export class Observation {
     return dot(white, white);
   }
 }
+
+/** A misfit far beyond what the noise of so many data explains. */
+export const isPoorFit = (misfit: number, count: number): boolean => misfit > 2 * count + 10 * Math.sqrt(count);

@@ -32,6 +32,9 @@ const PYCLES: Readonly<Record<string, readonly string[]>> = {
 
 const lastPart = ({ name }: Variable): string => name.replace(/.*\//, "");
 
+/** A height that no cloud has marks a record without one. */
+const heightOfCloud = (metres: number): number => (metres >= 0 && metres < 50_000 ? metres : Number.NaN);
+
 function readLes(
   file: NetcdfFile,
   name: string,
@@ -52,7 +55,7 @@ function readLes(
     );
   }
   const inUnits = (source: Variable, key: string, units: string | undefined, example: string): Float64Array => {
-    const stated = given[key] ?? given[lastPart(source)] ?? source.units?.replace(/ since .*/, "");
+    const stated = source.units?.replace(/ since .*/, "") || (given[key] ?? given[lastPart(source)]);
     if (stated === undefined) return source.refuse(`has no units. Give them, as units = { ${key} = "${example}" }.`);
     return source.read().map(within(`units.${key}`, () => unitConverter(stated, units ?? stated)));
   };
@@ -76,13 +79,14 @@ function readLes(
     variable.refuse("is not a series of profiles. Give one by time and height.");
   const times = coordinate(0, ["time", "t"], "s");
   const units = wanted ?? si;
+  const values = inUnits(variable, name, units, units ?? "1");
   return {
     longName: name,
     units: units ?? "",
     times,
     span: [times[0], times[times.length - 1]],
     heights: variable.shape.length === 2 ? coordinate(1, ["z_half", "z"], "m") : undefined,
-    values: splitRecords(inUnits(variable, name, units, units ?? "1"), times.length),
+    values: splitRecords(/^cloud_(base|top)$/.test(name) ? values.map(heightOfCloud) : values, times.length),
   };
 }
 

@@ -1,8 +1,9 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, rmSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { InputError, messageOf } from "../../errors.js";
-import { replaceTextFile } from "../../io/atomic-file.js";
 import { FolderLock } from "../../io/folder-lock.js";
+import { readJson, writeJson } from "../../io/json-file.js";
+import { isTable } from "../../parameters/entries.js";
 
 export const CALIBRATION_FORMAT_VERSION = 1;
 const RECORD_FILE = "calibration.json";
@@ -11,17 +12,6 @@ export const RESULT_FILE = "result.json";
 const BATCH_NAME = /^((iteration|wave)_\d+|truth|review)$/;
 const OUTPUT_NAME =
   /^(calibration\.json|result\.json|history\.nc|calibrated\.toml|posterior\.(nc|json)|emulator\.json|plausible\.csv)$/;
-
-export function readJson<Contents>(path: string, remedy: string): Contents {
-  try {
-    return JSON.parse(readFileSync(path, "utf8"));
-  } catch (error) {
-    throw new InputError(`${path} is damaged (${messageOf(error).slice(0, 80)}). ${remedy}`);
-  }
-}
-
-export const writeJson = (path: string, contents: unknown, indent = 0): void =>
-  replaceTextFile(path, `${JSON.stringify(contents, null, indent)}\n`);
 
 /** Equality of JSON, but for rounding, and for keys that a later version has added. */
 function agrees(stored: unknown, current: unknown): boolean {
@@ -86,7 +76,8 @@ export class CalibrationFolder {
       const record = stored && hasResults ? stored : { format_version: CALIBRATION_FORMAT_VERSION };
       // The record goes last, so that a kill on the way leaves a folder that is still known as ours.
       if (record !== stored)
-        for (const name of own.filter((other) => other !== RECORD_FILE)) rmSync(join(root, name), { recursive: true });
+        for (const name of [...own.filter((other) => other !== RECORD_FILE), join("artifacts", "posterior.html")])
+          rmSync(join(root, name), { recursive: true, force: true });
       return new CalibrationFolder(root, record, lock, setInterval(() => lock.renew(), 60_000).unref());
     } catch (error) {
       lock.release();
@@ -101,10 +92,8 @@ export class CalibrationFolder {
       const stored = this.record[key];
       if (stored === undefined || agrees(stored, value)) continue;
       const inner =
-        typeof value === "object" && !Array.isArray(value)
-          ? Object.keys(stored as object).find(
-              (name) => !agrees((stored as Record<string, unknown>)[name], (value as Record<string, unknown>)[name]),
-            )
+        isTable(value) && isTable(stored)
+          ? Object.keys(stored).find((name) => !agrees(stored[name], value[name]))
           : undefined;
       const what =
         typeof stored === "object"

@@ -5,12 +5,12 @@ import { InputError, within } from "../../errors.js";
 import { openNetcdf, using } from "../../io/netcdf/file.js";
 import { allFinite, Matrix } from "../../numerics/linear-algebra/matrix.js";
 import { indices } from "../../numerics/statistics.js";
-import { type DataId, idKey } from "../observations/ids.js";
+import { type DataId, placesAmong } from "../observations/ids.js";
 import { restoreNoise, type StoredNoise } from "../observations/noise.js";
 import { Observation } from "../observations/observation.js";
 import { bounded, probit } from "../priors/constraints.js";
 import { normal } from "../priors/distributions.js";
-import { Prior } from "../priors/prior.js";
+import { type ParameterPrior, Prior } from "../priors/prior.js";
 import { priorFromTables } from "../priors/prior-tables.js";
 import { readRecord } from "./calibration-folder.js";
 import { numbered, StoredBatch } from "./stored-batch.js";
@@ -55,9 +55,8 @@ export function runsInFolder(root: string): FinishedRuns {
   for (let iteration = 0; existsSync(join(root, numbered("iteration", iteration))); iteration++) {
     const batch = new StoredBatch(join(root, numbered("iteration", iteration)));
     const { ids = [], points = [] } = batch.readEnsemble() ?? {};
-    const places = new Map(ids.map((id, at) => [idKey(id), at]));
     const present = groups
-      .map(({ observation, runs }) => ({ runs, order: observation.ids.map((id) => places.get(idKey(id)) ?? -1) }))
+      .map(({ observation, runs }) => ({ runs, order: placesAmong(ids, observation.ids) }))
       .filter(({ order }) => !order.includes(-1));
     for (const [index, point] of points.entries()) {
       const outputs = batch.readOutcome(index + 1)?.outputs;
@@ -70,6 +69,14 @@ export function runsInFolder(root: string): FinishedRuns {
     estimates: record.estimates as FinishedRuns["estimates"],
     prior: priorFromTables(record.prior_tables as Record<string, unknown>).prior,
   };
+}
+
+function priorIn(tables: string): Prior {
+  try {
+    return priorFromTables(JSON.parse(tables)).prior;
+  } catch {
+    throw new InputError("it does not hold the whole prior. Give the calibration's folder.");
+  }
 }
 
 /** The file has u and g by iteration and member, y, Gamma, u_mean_prior, u_var_prior, lower, upper, and perhaps phi. */
@@ -105,7 +112,8 @@ export async function runsInFile(path: string): Promise<FinishedRuns> {
       outputs: g.subarray(run * data, (run + 1) * data),
     }));
     return within(path, () => {
-      const parameters = indices(size).map((at) => {
+      const tables = file.attributes.get("prior_tables");
+      const normalPrior = (at: number): ParameterPrior => {
         const name = names.length === size && names[at] ? names[at] : `parameter_${at + 1}`;
         const candidates = Number.isFinite(upper[at] - lower[at]) ? [bounded, probit] : [bounded];
         const constraint = candidates
@@ -119,12 +127,12 @@ export async function runsInFile(path: string): Promise<FinishedRuns> {
         if (constraint === undefined)
           throw new InputError(`phi of ${name} does not follow from u and its bounds. Correct lower and upper.`);
         return { name, constraint, distribution: normal(means[at], Math.sqrt(variances[at])) };
-      });
+      };
       const observation = new Observation({ values: y, noise: Matrix.from1DArray(data, data, gamma) });
       return {
         name: path,
         estimates: {},
-        prior: new Prior(parameters),
+        prior: tables === undefined ? new Prior(indices(size).map(normalPrior)) : priorIn(String(tables)),
         groups: [{ observation, runs: runs.filter(({ point, outputs }) => allFinite(point) && allFinite(outputs)) }],
       };
     });

@@ -1,47 +1,15 @@
-import { replaceFile } from "../../io/atomic-file.js";
-import { loadHdf5 } from "../../io/hdf5.js";
-import { defineNetcdf, type NetcdfLayout, type NetcdfVariable } from "../../io/netcdf/writer.js";
-import { packageVersion } from "../../io/package-files.js";
-import { type Matrix, rowsOf } from "../../numerics/linear-algebra/matrix.js";
+import { rowsOf } from "../../numerics/linear-algebra/matrix.js";
 import { indices } from "../../numerics/statistics.js";
 import type { EnsembleKalmanProcess } from "../kalman/ensemble-kalman-process.js";
-import { idKey } from "../observations/ids.js";
-import { CALIBRATION_FORMAT_VERSION } from "./calibration-folder.js";
+import { placesAmong } from "../observations/ids.js";
+import { priorToTables } from "../priors/prior-tables.js";
+import { described, flattened, writeNetcdf } from "./netcdf-output.js";
 
 /** Beyond these, the outputs or their covariance are left out. The members' folders still hold every output. */
 const MOST_OUTPUT_VALUES = 50_000_000;
 const MOST_DENSE_DATA = 1000;
-
-export function flattened(matrices: readonly Matrix[]): Float64Array {
-  const rows = matrices.flatMap(rowsOf);
-  const values = new Float64Array(rows.length * (rows[0]?.length ?? 0));
-  for (const [index, row] of rows.entries()) values.set(row, index * row.length);
-  return values;
-}
-
-export const described = (
-  name: string,
-  dimensions: string[],
-  data: ArrayLike<number>,
-  long_name: string,
-): NetcdfVariable => ({
-  name,
-  dimensions,
-  data: data instanceof Float64Array ? data : Float64Array.from(data),
-  attributes: { long_name },
-});
-
-export async function writeNetcdf(path: string, { attributes, ...layout }: NetcdfLayout): Promise<void> {
-  const hdf5 = await loadHdf5();
-  const stamped = {
-    ...attributes,
-    source: `Terrella ${packageVersion()}`,
-    format_version: Int32Array.of(CALIBRATION_FORMAT_VERSION),
-  };
-  replaceFile(path, (partialPath) =>
-    hdf5.use(partialPath, "w", (file) => defineNetcdf(file, { ...layout, attributes: stamped })),
-  );
-}
+/** The longest text that an attribute can hold. */
+const MOST_CHARACTERS = 20_000;
 
 /** Every ensemble and its outputs. What was not run, or failed, is NaN. */
 export async function writeHistory(path: string, ekp: EnsembleKalmanProcess): Promise<void> {
@@ -50,18 +18,23 @@ export async function writeHistory(path: string, ekp: EnsembleKalmanProcess): Pr
   const iterations = indices(ekp.iteration + 1);
   const members = ekp.getU().rows;
   const outputs = (): Float64Array => {
-    const places = new Map(ids.map((id, index) => [idKey(id), index]));
     const all = new Float64Array(iterations.length * members * ids.length).fill(Number.NaN);
     for (const iteration of indices(ekp.errors.length)) {
-      const own = observations.observationAt(iteration).ids.map((id) => places.get(idKey(id)) ?? 0);
+      const own = placesAmong(ids, observations.observationAt(iteration).ids);
       for (const [member, row] of rowsOf(ekp.getG(iteration)).entries())
         for (let at = 0; at < row.length; at++) all[(iteration * members + member) * ids.length + own[at]] = row[at];
     }
     return all;
   };
   const perIteration = (numbers: readonly number[]): number[] => iterations.map((at) => numbers[at] ?? Number.NaN);
+  const tables = JSON.stringify(priorToTables(prior));
   await writeNetcdf(path, {
-    attributes: { title: "Calibration history", process: ekp.process.name, param_names: prior.labels.join(",") },
+    attributes: {
+      title: "Calibration history",
+      process: ekp.process.name,
+      param_names: prior.labels.join(","),
+      prior_tables: tables.length <= MOST_CHARACTERS ? tables : "in calibration.json",
+    },
     dimensions: {
       iteration: iterations.length,
       member: members,

@@ -1,11 +1,12 @@
 import { existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { writeFailure } from "../../io/atomic-file.js";
+import { readJson, writeJson } from "../../io/json-file.js";
 import type { Outcome } from "../model/call-members.js";
 import { type FixedParameters, formatValues, MEMBER_PARAMETERS } from "../model/member-parameters.js";
 import type { DataId } from "../observations/ids.js";
 import type { ParameterValues } from "../priors/prior.js";
-import { CALIBRATION_FORMAT_VERSION, RESULT_FILE, readJson, writeJson } from "./calibration-folder.js";
+import { CALIBRATION_FORMAT_VERSION, RESULT_FILE } from "./calibration-folder.js";
 
 const ENSEMBLE_FILE = "ensemble.json";
 
