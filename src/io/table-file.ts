@@ -185,6 +185,17 @@ function splitRows(
   }
 }
 
+/** A spreadsheet's last row of sums would pass for a datum. */
+function refuseTotals(rows: readonly TableRow[], [label, ...columns]: readonly string[]): void {
+  const last = rows[rows.length - 1];
+  if (rows.length < 3 || !last.has(label) || !/^(grand )?(total|sum)s?:?$/i.test(last.text(label))) return;
+  const isSum = (column: string): boolean => {
+    const values = rows.map((row) => (row.has(column) ? Number(row.withPoint(column)) : Number.NaN));
+    return Math.abs(values.reduce((sum, value) => sum + value) / values[values.length - 1] - 2) < 1e-9;
+  };
+  if (columns.every(isSum)) last.refuse("this row is the sum of the others. Remove it, or give it another name.");
+}
+
 /** Reads the table whose header fits one of the layouts. Lines that start with # are comments. */
 export function readTable(path: string, layouts: readonly TableLayout[]): Table {
   const lines = readTextFile(path).split("\n");
@@ -216,5 +227,6 @@ export function readTable(path: string, layouts: readonly TableLayout[]): Table 
     marks.add(",");
   if (rows.length === 0)
     throw new InputError(`${path}, line ${header.line}: there are no rows under the header. Add them.`);
+  refuseTotals(rows, Object.keys(required));
   return { layout: header.layout, rows };
 }

@@ -130,6 +130,7 @@ test.each([
   ["id,value,sd,value\n1,1,1,1", /line 1: two columns give value/],
   ["id,value,sd,lower_ds\n1,1,1,2", /line 1: .*Did you mean "lower_sd"/],
   ["1,2,3", /line 1: there is no header/],
+  ["id,value,sd\na,1,1\nb,2.5,2\nTotal,3.5,3", /line 4: this row is the sum/],
   ["id,value,sd\n", /no rows/],
   [Buffer.from(CLEAN, "latin1"), /line 4: this is not UTF-8/],
   ["1 : 4,5 0,1", /line 1: .*neither a number nor a space/],
