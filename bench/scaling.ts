@@ -16,10 +16,10 @@ const PARTS = {
   dynamics: /\/(gridTendencies|stepWavenumber|storeRow|updatePressure|measureRow|fixRow)$/,
   radiation: /\/(solveBands|balanceRadiation|applyRadiation)$/,
   physics:
-    /\/(relaxToParcel|condense|updateSaturation|mixBoundaryLayer|dragOnTerrain|dampTop|fillNegativeHumidity|loadColumns|weighHumidity|takeChanges|addChanges)$/,
+    /\/(relaxToParcel|mixMomentum|condense|updateSaturation|mixBoundaryLayer|dragOnTerrain|dampTop|fillNegativeHumidity|loadColumns|weighHumidity|takeChanges|addChanges)$/,
 };
 /** Radiation is solved this often. */
-const CYCLE_SECONDS = 6 * 3600;
+const CYCLE_SECONDS = 12 * 3600;
 
 interface Measurement {
   readonly yearsPerDay: number;

@@ -1,8 +1,11 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
 import { globalMeanRows, type RunSummary } from "../experiments/output/summary.js";
 import { alignColumns, printable } from "./terminal.js";
 
 export function formatSummary(summary: RunSummary, folder: string): string {
   const { status, simulated_days, start_date, end_date, wall_seconds, sypd, conservation } = summary;
+  const report = join(folder, "artifacts", "report.html");
   const days = Number(simulated_days.toFixed(3));
   const budgets = Object.entries(conservation ?? {}).map(([name, { residual, fixer, units }]) => [
     name,
@@ -17,6 +20,6 @@ export function formatSummary(summary: RunSummary, folder: string): string {
       "  ",
     )}`,
     ...(budgets.length > 0 ? [`Budgets\n${alignColumns(budgets, "  ")}`] : []),
-    `Output is in ${printable(folder)}`,
+    `Output is in ${printable(folder)}${existsSync(report) ? `\nThe report is ${printable(report)}` : ""}`,
   ].join("\n\n");
 }

@@ -13,7 +13,8 @@ export async function runToEnd(build: () => Promise<CoupledSimulation>, json: bo
   for (const signal of ["SIGINT", "SIGTERM"] as const) process.on(signal, () => stop.abort(signal));
   const sim = await build();
   const folder = sim.dirPaths?.root ?? ".";
-  if (sim.t > 0) console.error(`Starting from the checkpoint of ${sim.timeline.describe(sim.t)}.`);
+  if (sim.t >= sim.tspan[1]) console.error("The run is complete already. To lengthen it, pass --set t_end.");
+  else if (sim.t > 0) console.error(`Starting from the checkpoint of ${sim.timeline.describe(sim.t)}.`);
   showProgress(sim);
   const status = await sim.run({ signal: stop.signal });
   const summary = readFileSync(join(folder, SUMMARY_FILE), "utf8");

@@ -1,6 +1,6 @@
 export { Component, type ComponentOptions, type NamedArrays } from "../src/coupler/component.js";
 export { type CustomFields, FIELD_DEFINITIONS, type FieldDefinition, type FieldName } from "../src/coupler/fields.js";
-export type { ModelContext } from "../src/coupler/model-context.js";
+export type { ComponentContext, ModelContext } from "../src/coupler/model-context.js";
 export { SurfaceModel, type SurfaceOptions } from "../src/coupler/surface-model.js";
 export { SurfaceStub } from "../src/coupler/surface-stub.js";
 export type { DiagnosticVariable } from "../src/diagnostics/variable.js";

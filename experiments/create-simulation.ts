@@ -68,6 +68,17 @@ export async function buildSimulation(
   const warn = options.warn ?? warnOnConsole;
   const config = new Config(sources, options.ignoreUnknown ?? false, warn);
   const { settings } = config;
+  const supplied = (["components", "schemes"] as const).flatMap((kind) =>
+    Object.entries(options[kind] ?? {})
+      .flatMap(([name, part]) => (part ? `${kind}.${name}` : []))
+      .sort(),
+  );
+  const lacking = settings.needs?.find((name) => !supplied.includes(name));
+  if (lacking)
+    config.refuse(
+      "needs",
+      `the run was made with its own ${lacking}. Give that to createSimulation or resumeSimulation again.`,
+    );
   const timing = resolveTiming(config, warn);
   const parameters = loadParameters(config, warn);
   const hdf5 = await loadHdf5();
@@ -111,7 +122,12 @@ export async function buildSimulation(
   const isBranch = restart !== undefined && (restart.how === "branch" || restart.savedConfig.restart_dir !== undefined);
   const inputCopies = planInputCopies(settings, earth.filesRead);
   const record = {
-    config: formatResolvedConfig({ ...settings, ...Object.fromEntries(inputCopies) }, timing, requests, isBranch),
+    config: formatResolvedConfig(
+      { ...settings, ...Object.fromEntries(inputCopies), needs: supplied.length > 0 ? supplied : undefined },
+      timing,
+      requests,
+      isBranch,
+    ),
     parameters: formatParameterToml(parameters.usedEntries()),
   };
   const snapshots = new Snapshots(sim);

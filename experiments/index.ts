@@ -1,5 +1,6 @@
 export type { ConservationCheck } from "../src/coupler/conservation.js";
 export { CoupledSimulation, type RunStatus } from "../src/coupler/coupled-simulation.js";
+export type { ComponentContext } from "../src/coupler/model-context.js";
 export { stateHash } from "../src/coupler/state-hash.js";
 export type { UserVariable } from "../src/diagnostics/catalogue.js";
 export type { Score } from "../src/diagnostics/scores/score.js";
@@ -44,6 +45,6 @@ export { writeReport } from "./analysis/run-report.js";
 export { type ScoreOptions, scoreRun } from "./analysis/score-run.js";
 export type { RunConfig } from "./config/schema.js";
 export { createSimulation, type SimulationOptions } from "./create-simulation.js";
-export type { ComponentContext, ComponentFactories } from "./modes/mode.js";
+export type { ComponentFactories } from "./modes/mode.js";
 export type { RunSummary } from "./output/summary.js";
 export { type ResumeChanges, type ResumeOptions, resumeSimulation } from "./resume-simulation.js";

@@ -44,6 +44,8 @@ export async function resumeWith(
   }
   const hasOwnCheckpoints =
     !existsSync(folder) || (statSync(folder).isDirectory() && existsSync(join(folder, "checkpoints")));
+  if (existsSync(join(folder, "calibration.json")))
+    throw new InputError(`${folder} is a calibration's folder. To carry on, give the command that began it again.`);
   if (!hasOwnCheckpoints)
     throw new InputError(
       `${folder} is not a run's folder: it has no checkpoints folder. Give the one that --out named.`,

@@ -22,6 +22,7 @@ export function didYouMean(word: string, candidates: Iterable<string>): string {
   for (const candidate of candidates) {
     let distance = editDistance(typed, candidate.toLowerCase());
     if (distance > limit && typed.length >= 4 && candidate.includes(typed)) distance = limit;
+    if (distance > limit && candidate.startsWith(`${typed}_`)) distance = 1;
     if (distance <= limit && distance < bestDistance) [best, bestDistance] = [candidate, distance];
   }
   return best === undefined ? "" : ` Did you mean "${best}"?`;

@@ -15,7 +15,11 @@ function exportsOf(subpath, { types }) {
     const declared = readFileSync(packageFile(types, "..", `${from}.d.ts`), "utf8");
     return list.match(/\w+(?=\s*(,|$))/g).flatMap((name) => {
       const body = declared.match(new RegExp(`(?:class|interface) ${name}\\b.*\\{\\n([\\s\\S]*?)\\n\\}`))?.[1] ?? "";
-      const members = [...body.matchAll(/^ {4}(?!private)(?:(?:static|readonly|get|protected|abstract) )*(\w+)/gm)];
+      const members = [
+        ...body.matchAll(
+          /^ {4}(?!private|readonly (?:memory|math)\b)(?:(?:static|readonly|get|protected|abstract) )*(\w+)/gm,
+        ),
+      ];
       return [name, ...members.map(([, member]) => `${name}.${member}`)].map(
         (own) => `terrella${subpath.slice(1)} ${own}`,
       );

@@ -12,6 +12,7 @@ test("for a user of the package, right field names compile and misspelt ones do 
     "user.mts",
     `import { createSimulation } from "terrella";
      import "terrella/components";
+     import "terrella/calibration";
      declare module "terrella/components" { interface CustomFields { dust_flux: true } }
      const sim = await createSimulation({ mode_name: "slabplanet", t_end: "30days" });
      const temperature: Float64Array | undefined = sim.modelSims.ocean?.getField("surface_temperature");
@@ -25,7 +26,7 @@ test("for a user of the package, right field names compile and misspelt ones do 
   );
   mkdirSync(join(dirname(source), "node_modules"));
   symlinkSync(packageFile(), join(dirname(source), "node_modules", "terrella"), "junction");
-  const flags = "--noEmit --strict --skipLibCheck --module nodenext --target es2022".split(" ");
+  const flags = "--noEmit --strict --module nodenext --target es2022".split(" ");
   const result = spawnSync(process.execPath, [packageFile("node_modules/typescript/bin/tsc"), ...flags, source], {
     cwd: dirname(source),
     encoding: "utf8",

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync, statSync } from "node:fs";
 import type { EnsembleRunner } from "../../src/calibration/ensemble-runner.js";
 import type { AnyLink } from "../../src/calibration/model/model-link.js";
 import { readDataFile } from "../../src/calibration/observations/data-files.js";
@@ -25,8 +25,8 @@ export interface Observed {
 export interface ModelPlan extends Priors {
   readonly link: AnyLink;
   readonly spec?: ModelSpec;
-  /** Of a module's own file, without what that imports. */
-  readonly moduleHash?: string;
+  /** Of the module, or of the files that a command names, without what those read. */
+  readonly sourceHash?: string;
   /** The data may need runs of the model. */
   observe(runner: EnsembleRunner): Promise<Observed>;
   unitsOf?(id: DataId): string | undefined;
@@ -54,6 +54,16 @@ function grouped(points: readonly DataPoint[], needsGroups: boolean): Observatio
         noise: own.map(({ upperError, lowerError }) => ((upperError + lowerError) / 2) ** 2),
       }),
   );
+}
+
+const LARGEST_HASHED_BYTES = 20e6;
+
+function hashOfFiles(paths: readonly string[]): string {
+  const hash = createHash("sha256");
+  for (const path of paths)
+    if (existsSync(path) && statSync(path).isFile() && statSync(path).size <= LARGEST_HASHED_BYTES)
+      hash.update(readFileSync(path));
+  return hash.digest("hex");
 }
 
 async function planOwnModel(file: CalibrationFile): Promise<ModelPlan> {
@@ -84,13 +94,8 @@ async function planOwnModel(file: CalibrationFile): Promise<ModelPlan> {
   if (points.length === 0 && !file.given.observations)
     file.refuse("observations", 'there are none. Add file = "observed.csv", with the columns id,value,sd.');
   const groups = file.about("observations", () => grouped(points, minibatch_size !== undefined));
-  const moduleHash =
-    spec &&
-    module &&
-    createHash("sha256")
-      .update(readFileSync(file.path(module)))
-      .digest("hex");
-  return { ...priors, link, spec, moduleHash, observe: async () => ({ groups, points }) };
+  const sourceHash = spec && hashOfFiles((command ?? [module ?? ""]).map((word) => file.path(word)));
+  return { ...priors, link, spec, sourceHash, observe: async () => ({ groups, points }) };
 }
 
 export async function planModel(file: CalibrationFile, warn: Warn): Promise<ModelPlan> {

@@ -83,11 +83,11 @@ export async function solveProblem<Result>(
       terrella_version: packageVersion(),
       prior_tables: priorToTables(prior),
       estimates: plan.estimates,
-      module_hash: plan.moduleHash,
     });
     if (before?.terrella_version && before.terrella_version !== packageVersion())
       warn(`${out} was begun with Terrella ${before.terrella_version}. Its finished members are kept as they are.`);
-    if (before?.module_hash && before.module_hash !== plan.moduleHash)
+    if (before?.source_hash === undefined) folder?.note({ source_hash: plan.sourceHash });
+    else if (before.source_hash !== plan.sourceHash)
       warn(
         `${out} was begun with another text of ${link.name}. Its finished members are kept; pass --force to run them again.`,
       );

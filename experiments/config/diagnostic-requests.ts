@@ -16,14 +16,17 @@ const COLUMN_VARIABLES = "thetal qt ql ua va tke cloud_fraction lwp clt cloud_ba
 );
 const SHORTEST_MONTHLY_RUN = 60 * SECONDS_PER_DAY;
 
+const aboutAnHour = ({ steps }: Timing): Duration => seconds(steps.dt_cpl * Math.ceil(3600 / steps.dt_cpl));
+
 function defaultRequests(
   length: number,
   hasDailyCycle: boolean,
-  { steps }: Timing,
+  timing: Timing,
   catalogue: ReadonlyMap<string, CatalogueEntry>,
 ): DiagnosticRequest[] {
+  const { steps } = timing;
   if (catalogue.get("thetal")?.variable.heights) {
-    const hourly = seconds(Math.min(length, steps.dt_cpl * Math.ceil(3600 / steps.dt_cpl)));
+    const hourly = seconds(Math.min(length, aboutAnHour(timing).count));
     return [
       {
         short_name: COLUMN_VARIABLES.filter((name) => catalogue.has(name)),
@@ -61,9 +64,9 @@ export function diagnosticRequests(
   const { diagnostics, output_default_diagnostics, diurnal_cycle } = config.settings;
   const start = restart?.checkpoint.t ?? 0;
   const saved = restart?.how === "resume" ? diagnosticSchema.array().parse(restart.savedConfig.diagnostics) : undefined;
+  const usual: Duration = config.settings.domain_type === "column" ? aboutAnHour(timing) : { unit: "months", count: 1 };
   const requests =
-    diagnostics ??
-    saved ??
+    (diagnostics ?? saved)?.map(({ short_name, period = usual, ...rest }) => ({ short_name, period, ...rest })) ??
     (output_default_diagnostics ? defaultRequests(timing.tEnd - start, diurnal_cycle, timing, catalogue) : []);
   for (const { period, compute_every, short_name, vertical, pressure_levels } of requests) {
     requireWholeSteps(config, "diagnostics", period, timing);

@@ -53,7 +53,10 @@ export const diagnosticSchema = table({
     kind: "a name or a list of names",
     help: "The variables. Each gets its own file.",
   }),
-  period: defaulted(duration({ months: true }), "1months", "The time that one record covers."),
+  period: optional(
+    duration({ months: true }),
+    "The time that one record covers. By default a month, or in a column an hour.",
+  ),
   reduction: defaulted(reduction, "average", "How the samples in a period become a record."),
   compute_every: optional(duration(), "How often to sample. By default, after every coupling step."),
   vertical: defaulted(choice(["pressure", "model"]), "pressure", "The levels of a variable that has them."),
@@ -248,6 +251,10 @@ export const runSchema = z.object({
     "The time of the checkpoint to branch from; a bare number is seconds. By default, the newest.",
   ),
   detect_restart_files: defaulted(flag(), false, "If the output folder holds this run already, carry it on."),
+  needs: optional(
+    list(text("a name"), "a list of names"),
+    "The components and schemes that a program must supply. A run writes its own here, so that it cannot be repeated without them.",
+  ),
 
   ...columnShape,
 });

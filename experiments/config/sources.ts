@@ -3,12 +3,14 @@ import { basename, dirname, resolve } from "node:path";
 import { InputError, type Warn, within } from "../../src/errors.js";
 import { parseWith } from "../../src/io/config-values.js";
 import { packageFile } from "../../src/io/package-files.js";
+import { defaultParameters } from "../../src/io/parameter-files.js";
 import { readSettingsFile } from "../../src/io/settings-file.js";
 import { isTable, type ParameterTables } from "../../src/parameters/entries.js";
 import type { ParameterSource } from "../../src/parameters/param-dict.js";
 import { didYouMean } from "../../src/suggest.js";
-import { whyUnread, withModeDefaults } from "./mode-rules.js";
-import { CONFIG_KEYS, type ConfigKey, MOST_SIGMA_LEVELS, notesOn, type RunSettings, runSchema } from "./schema.js";
+import { crossCheck } from "./cross-checks.js";
+import { withModeDefaults } from "./mode-rules.js";
+import { CONFIG_KEYS, type ConfigKey, notesOn, type RunSettings, runSchema } from "./schema.js";
 
 /** Settings from one place. */
 export interface ConfigSource {
@@ -38,6 +40,13 @@ export function readConfigSource(fileOrPreset: string, kind: PresetKind = "runs"
   return { origin: preset ? `preset ${preset}` : path, values: readSettingsFile(path), directory: dirname(path) };
 }
 
+function remedyForKey(key: string): string {
+  if (["model", "observations", "method", "backend"].includes(key))
+    return " Give a calibration's file to terrella calibrate.";
+  if (Object.hasOwn(defaultParameters().tables, key)) return ` It is a parameter: set parameters.${key}.`;
+  return didYouMean(key, CONFIG_KEYS) || " Remove it, or pass --ignore-unknown. terrella run --help lists the keys.";
+}
+
 /** Validated settings, which remember where each key was set. */
 export class Config {
   readonly settings: RunSettings;
@@ -54,12 +63,8 @@ export class Config {
     const merged: Record<string, unknown> = {};
     for (const { origin, values, directory } of sources) {
       const unknown = Object.keys(values).filter((key) => !CONFIG_KEYS.includes(key as ConfigKey));
-      if (unknown.length > 0 && !ignoreUnknown) {
-        const remedy =
-          didYouMean(unknown[0], CONFIG_KEYS) ||
-          " Remove it, or pass --ignore-unknown. terrella run --help lists the keys.";
-        throw new InputError(`${origin}: unknown key "${unknown[0]}".${remedy}`);
-      }
+      if (unknown.length > 0 && !ignoreUnknown)
+        throw new InputError(`${origin}: unknown key "${unknown[0]}".${remedyForKey(unknown[0])}`);
       if (unknown.length > 0) warn(`${origin}: ignoring unknown keys: ${unknown.join(", ")}.`);
       for (const key of CONFIG_KEYS) {
         const value = values[key];
@@ -76,19 +81,7 @@ export class Config {
       parseWith(runSchema, merged, (key) => this.originOf(key)),
       this.isSet("levels"),
     );
-    if (this.settings.domain_type === "global" && this.settings.levels > MOST_SIGMA_LEVELS)
-      this.refuse(
-        "levels",
-        `${this.settings.levels} is not valid. Give a whole number from 5 to ${MOST_SIGMA_LEVELS}.`,
-      );
-
-    if (this.settings.domain_type === "column" && ["held_suarez", "baroclinic_wave"].includes(this.settings.mode_name))
-      this.refuse("mode_name", `${this.settings.mode_name} needs the whole planet. Remove it, or domain_type.`);
-
-    for (const key of CONFIG_KEYS) {
-      const why = this.isSet(key) && whyUnread(this.settings, key);
-      if (why) warn(`${this.originOf(key)}: ${key} has no effect ${why}.`);
-    }
+    crossCheck(this, warn);
   }
 
   isSet(key: ConfigKey): boolean {
@@ -104,7 +97,7 @@ export class Config {
     throw new InputError(`${this.originOf(key)}: ${key}: ${problem}`);
   }
 
-  private originOf(key: string): string {
+  originOf(key: string): string {
     return this.origins.get(key) ?? this.sources[0].origin;
   }
 }

@@ -1,5 +1,5 @@
 import type { Component } from "../../src/coupler/component.js";
-import type { AtmosphereContext, ModelContext } from "../../src/coupler/model-context.js";
+import type { AtmosphereContext, ComponentContext } from "../../src/coupler/model-context.js";
 import type { SurfaceModel } from "../../src/coupler/surface-model.js";
 import type { Field } from "../../src/grids/grid.js";
 import type { Earth } from "../boundary/earth.js";
@@ -12,15 +12,6 @@ export interface ModeContext extends AtmosphereContext {
   readonly steps: Timing["steps"];
   readonly earth: Earth;
   readonly userSchemes: UserSchemes;
-}
-
-/** What a component is built from. Its `grid` is the component's own. */
-export interface ComponentContext extends ModelContext {
-  /** The step that the config gives this component, s. */
-  readonly dt: number;
-  /** The mode's land fraction, and one minus that. */
-  readonly landFraction: Field;
-  readonly seaFraction: Field;
 }
 
 /** Components by role. A user's are used in place of the mode's own, or beside them. */

@@ -1,15 +1,17 @@
 // Components that several modes wire in the same way.
+
 import { stretchedLevels } from "../../components/atmosphere/dynamics/sigma-levels.js";
 import { restingAtmosphere, zonalTemperature } from "../../components/atmosphere/initial-state.js";
 import { type AtmosphereOptions, SpectralAtmosphere } from "../../components/atmosphere/spectral-atmosphere.js";
 import { BucketLand, type BucketLandOptions } from "../../components/land/bucket-land.js";
 import { PrescribedOcean } from "../../components/ocean/prescribed-ocean.js";
 import { SlabOcean } from "../../components/ocean/slab-ocean.js";
+import type { ComponentContext } from "../../src/coupler/model-context.js";
 import type { SurfaceModel } from "../../src/coupler/surface-model.js";
 import type { Field } from "../../src/grids/grid.js";
 import type { TimeVaryingField } from "../../src/time/time-interpolation.js";
 import type { Earth } from "../boundary/earth.js";
-import type { ComponentContext, ModeContext } from "./mode.js";
+import type { ModeContext } from "./mode.js";
 import { moistPhysics } from "./physics.js";
 
 export function atmosphere(

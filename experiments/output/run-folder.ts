@@ -55,7 +55,7 @@ export function clearFolder(paths: DirectoryPaths, force: boolean): void {
   const files = runFiles(paths);
   if (files.length > 0 && !force) {
     throw new InputError(
-      `${paths.root} already holds a run (${files[0]}). Choose another folder, carry it on with terrella resume, or pass --force to overwrite it.`,
+      `${paths.root} already holds a run (${files[0]}). Choose another folder, carry it on with terrella resume, or overwrite it with --force (in a program, the option force).`,
     );
   }
   for (const file of files) rmSync(file);

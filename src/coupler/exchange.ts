@@ -19,6 +19,7 @@ import {
 } from "./fields.js";
 import type { ModelContext } from "./model-context.js";
 import { requireFinite } from "./non-finite.js";
+import { requirePlausibleSurface } from "./plausible-surface.js";
 import { SeaInputs } from "./sea-inputs.js";
 import type { FluxSettings } from "./surface-fluxes.js";
 import type { SurfaceModel } from "./surface-model.js";
@@ -106,6 +107,7 @@ export class Exchange {
     const { stefanBoltzmann } = this.context.thermodynamics;
     const blackBody = (temperature: number): number => stefanBoltzmann * temperature ** 4;
     for (const tile of this.tiles) {
+      requirePlausibleSurface(tile);
       tile.readProperties();
       const { surface_temperature, surface_emissivity } = tile.properties;
       tile.arrays.emission.set(

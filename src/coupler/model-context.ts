@@ -1,4 +1,4 @@
-import type { Grid } from "../grids/grid.js";
+import type { Field, Grid } from "../grids/grid.js";
 import type { LatLonGrid } from "../grids/lat-lon-grid.js";
 import { ArrayMath } from "../numerics/array-math.js";
 import { KernelMemory, type KernelOptions } from "../numerics/kernel-memory.js";
@@ -12,10 +12,18 @@ export interface ModelContext {
   readonly parameters: ParamDict;
   readonly thermodynamics: Thermodynamics;
   readonly timeline: Timeline;
-  /** @internal */
+  /** For the built-in components. These two may change. */
   readonly memory: KernelMemory;
-  /** @internal */
   readonly math: ArrayMath;
+}
+
+/** What a component is built from. Its `grid` is the component's own. */
+export interface ComponentContext extends ModelContext {
+  /** The step that the config gives this component, s. */
+  readonly dt: number;
+  /** The mode's land fraction, and one minus that. */
+  readonly landFraction: Field;
+  readonly seaFraction: Field;
 }
 
 /** The atmosphere's grid is also the exchange grid. */

@@ -66,6 +66,7 @@ export function profile(
   unit: "m" | "s",
   lowest: number,
   highest: number,
+  valueUnits: string,
 ): z.ZodType<[number, number][], number | number[][]> {
   const kind = `a number, or a list of [${unit === "m" ? "height in m" : "time in s"}, value]`;
   return parsed(kind, (written) => {
@@ -76,7 +77,7 @@ export function profile(
     if (points.some(([place], at) => at > 0 && place <= points[at - 1][0]))
       refuse(written, `a list whose ${unit === "m" ? "heights" : "times"} rise`);
     const stray = points.find(([, value]) => value < lowest || value > highest);
-    return stray ? refuse(stray[1], `values from ${lowest} to ${highest}, in SI units`) : points;
+    return stray ? refuse(stray[1], `values from ${lowest} to ${highest}, in ${valueUnits}`) : points;
   });
 }
 

@@ -188,6 +188,9 @@ fs.writeFileSync(to.slice(5), "id,value\\n" + [3, 1, 0, 2].map((x) => x.toFixed(
   expect(await run(project)).toEqual(await run(lineProject(path(), { method: "ensemble_size = 4\niterations = 2" })));
   expect(existsSync(join(project.folder, "hit"))).toBe(false);
   rmSync(join(project.folder, "model.cjs"));
+  const warnings = [];
+  await run(project, {}, { warn: (message) => warnings.push(message) });
+  expect(warnings).toEqual([expect.stringContaining("another text")]);
   await expect(run(project, {}, { force: true })).rejects.toThrow(/exit code 1.*Cannot find module/s);
 });
 

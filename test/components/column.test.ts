@@ -154,7 +154,25 @@ test.each([
     /initial_thetal: .*ris/,
   ],
   [{ initial_thetal: 25 }, /initial_thetal: .*150/],
-  [{ surface_heat_flux: 100 }, /surface_heat_flux: /],
+  [{ surface_heat_flux: 100 }, /surface_heat_flux: .*K m\/s/],
+  [
+    {
+      initial_u: [
+        [0, 1],
+        [3, 5],
+      ],
+    },
+    /initial_u: .*heights in m/,
+  ],
+  [
+    {
+      friction_velocity: [
+        [0, 0.1],
+        [12, 0.3],
+      ],
+    },
+    /friction_velocity: .*in seconds/,
+  ],
   [{ column_latlon: [120, 0] }, /column_latlon: .*-90 to 90/],
   [{ mode_name: "held_suarez" }, /mode_name: held_suarez needs the whole planet/],
 ])("%j is refused", async (config, message) => {

@@ -146,3 +146,13 @@ test("callbacks run on their schedules", () => {
   expect(calls).toEqual({ monthly: [31, 59, 90], chosen: [{ year: 1979, month: 1, day: 1, second: 43200 }] });
   expect(Object.keys(sim.callbacks)).toEqual(["monthly", "chosen"]);
 });
+
+test.each([
+  [{ surface_temperature: 15 }, /surface_temperature is 15 .*in K/],
+  [{ surface_albedo: 8 }, /surface_albedo is 8 .*fraction/],
+  [{ roughness_momentum: 0 }, /roughness_momentum is 0 /],
+  [{ surface_albedo: undefined }, /does not provide "surface_albedo"/],
+])("a surface with %j is refused", (fields, message) => {
+  const context = testContext();
+  expect(() => couple(context, { ocean: stub(context, fields) })).toThrow(message);
+});

@@ -145,6 +145,7 @@ describe("every key changes something", async () => {
     restart_dir: [parent],
     restart_t: ["2hours", { restart_dir: parent }],
     detect_restart_files: [true, {}, earlierRun],
+    needs: [["schemes.mine"]],
     domain_type: ["column"],
     column_latlon: [[40, 0], column],
     z_max: [2000, column],
@@ -175,7 +176,7 @@ describe("every key changes something", async () => {
     const [value, around = {}, prepare] = CHANGES[key];
     const [before, after] = [await outcome(around, prepare), await outcome({ ...around, [key]: value }, prepare)];
     expect(after).not.toEqual(before);
-    if (key !== "strict_params") expect(after).toBeInstanceOf(Array);
+    if (!["strict_params", "needs"].includes(key)) expect(after).toBeInstanceOf(Array);
   });
 });
 
@@ -234,6 +235,10 @@ test.each([
   ['ocean_grid = "r3600x1800"', /ocean_grid: .*outside the limits/],
   ['sst_units = "K"', /sst_units: .*Set sst_file too/],
   ["levels = 31", /levels: 31 is not valid. Give a whole number from 5 to 30/],
+  ["ocean_albedo = 0.1", /It is a parameter: set parameters.ocean_albedo/],
+  ["[parameters]\nco2 = 696", /co2 is a key, and not a parameter/],
+  ['sst = "a.nc"', /Did you mean "sst_/],
+  ['[model]\nrun = "amip"', /terrella calibrate/],
   ["levels = 8.5", /levels: 8.5 is not valid/],
   ['coupler_toml = "absent.toml"', /coupler_toml: .*absent.toml: there is no such file/],
   ['restart_t = "1days"', /restart_t: .*Set restart_dir/],

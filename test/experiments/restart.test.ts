@@ -268,7 +268,11 @@ test("a user's component and callback are carried through a checkpoint, even if 
     280,
   ]);
   resumed.close();
-  expect(terrella(["resume", coupler_output_dir]).stderr).toContain("ocean=Warming");
+  for (const words of [
+    ["resume", coupler_output_dir],
+    ["run", join(coupler_output_dir, "config.toml"), "--out", path()],
+  ])
+    expect(terrella(words)).toMatchObject({ status: 2, stderr: expect.stringContaining("its own components.ocean") });
 });
 
 test("a run saved in checkpoint format 1 resumes", async () => {

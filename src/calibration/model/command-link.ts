@@ -51,7 +51,7 @@ export class CommandLink extends ModelLink<ParameterValues> {
   ) {
     super({ ...options, name: options.name ?? command.join(" ") });
     this.directory = resolve(options.directory ?? ".");
-    if (!command.some((word) => /\{(output|folder)\}/.test(word)))
+    if (!command.slice(1).some((word) => /\{(output|folder)\}/.test(word)))
       throw new InputError(
         'the program is not told where to write. Give a list of arguments, as ["./model", "{parameters}", "{output}"].',
       );

@@ -81,6 +81,8 @@ function priorIn(tables: string): Prior {
 
 /** The file has u and g by iteration and member, y, Gamma, u_mean_prior, u_var_prior, lower, upper, and perhaps phi. */
 export async function runsInFile(path: string): Promise<FinishedRuns> {
+  if (/\.(toml|ya?ml)$/i.test(path))
+    throw new InputError(`${path} holds no runs. Give it to terrella calibrate, and then give sample that folder.`);
   return using(await openNetcdf(path), (file) => {
     const [u, g, y, gamma, means, variances, lower, upper] = [
       "u",
