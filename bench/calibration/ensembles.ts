@@ -33,7 +33,7 @@ function workers(): void {
   const changes = [
     "model.set.t_end=120days",
     "observations.realisations=4",
-    "method.ensemble_size=8",
+    "method.ensemble_size=28",
     "method.iterations=1",
   ];
   const time = (count: number): number =>
@@ -48,10 +48,10 @@ function workers(): void {
         ),
       ),
     );
-  const pairs = [1, 2, 3].map(() => [time(1), time(2)]);
+  const pairs = [1, 2].map(() => [time(1), time(2)]);
   const [one, two] = [0, 1].map((index) => median(pairs.map((pair) => pair[index])));
   console.log(
-    `  12 runs of 120 days: ${one.toFixed(1)} s on one worker and ${two.toFixed(1)} s on two, ${(one / two).toFixed(2)} times as fast`,
+    `  32 runs of 120 days: ${one.toFixed(1)} s on one worker and ${two.toFixed(1)} s on two, ${(one / two).toFixed(2)} times as fast`,
   );
 }
 

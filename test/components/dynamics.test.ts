@@ -91,3 +91,29 @@ test("a step far too long ends in an error that says what to do", async () => {
     /unstable.* at \d+\.\d[NS] \d+\.\dE, level \d, in the step to 1979-.*Shorten dt_atmos/,
   );
 });
+
+test("a violent storm dies away, though the held mixing lags it", async () => {
+  const windAfter = async (parameters) => {
+    const sim = await createSimulation({ t_end: "2days", energy_check: false, parameters });
+    const { core } = sim.modelSims.atmos;
+    const { geometry } = core;
+    core.initialise((state) => {
+      for (let cell = 0; cell < sim.grid.size; cell++) {
+        // A cyclone in the lowest layer of the Southern Ocean, beneath an anticyclone.
+        const [north, east] = [(sim.grid.latitudeOf(cell) + 58) / 7, (sim.grid.longitudeOf(cell) - 200) / 14];
+        const spin = 150 * Math.exp((1 - north ** 2 - east ** 2) / 2);
+        for (const [k, share] of [
+          [7, 1],
+          [6, -0.6],
+        ]) {
+          state.u[geometry.volumeIndex(k, cell)] = share * spin * north;
+          state.v[geometry.volumeIndex(k, cell)] = -share * spin * east;
+        }
+      }
+    });
+    await sim.run();
+    return core.tendencies.peakSpeeds[7];
+  };
+  expect(await windAfter({ storm_damping_strength: 0 })).toBeGreaterThan(50);
+  expect(await windAfter({})).toBeLessThan(35);
+});
