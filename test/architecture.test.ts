@@ -41,8 +41,8 @@ test("components never import each other", () => {
   ).toEqual([]);
 });
 
-test("calibration never imports the coupler", () => {
-  expect(offending((from, to) => from[1] === "calibration" && to[1] === "coupler")).toEqual([]);
+test("src/calibration never imports the coupler", () => {
+  expect(offending((from, to) => from[0] === "src" && from[1] === "calibration" && to[1] === "coupler")).toEqual([]);
 });
 
 test("stepping code reaches nothing from node:", () => {

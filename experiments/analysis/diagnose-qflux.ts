@@ -46,6 +46,8 @@ export async function diagnoseQFlux(
       `${folder} is not an amip run with means of hfds for twelve whole months after its spin-up. Run one with the default output.`,
     );
   }
+  if (run.settings.needs?.some((name) => /^components\.(ocean|ice)$/.test(name)))
+    throw new InputError(`${folder} was run with a sea of its own. Give a run over the prescribed ocean and ice.`);
   const slab = createTomlDict({ overrideFile: join(folder, PARAMETER_LOG) }).numbers({
     slab_ocean_depth: "depth",
     density_ocean_reference: "density",
@@ -54,7 +56,7 @@ export async function diagnoseQFlux(
   const capacity = (depth ?? slab.depth) * slab.density * slab.specificHeat;
 
   // The run's own prescribed surfaces give the sea's state at the start of each month of its last whole year.
-  const values = { ...run.source.values, restart_dir: undefined, ocean_grid: undefined };
+  const values = { ...run.source.values, restart_dir: undefined, ocean_grid: undefined, needs: undefined };
   const sim = await buildSimulation([{ ...run.source, values }], { warn: () => {} });
   const { year, month } = sim.timeline.dateAt(sim.tspan[1]);
   const sea = sim.readVariable("sftlf").map((land) => 1 - land / 100);

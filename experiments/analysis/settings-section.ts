@@ -13,7 +13,13 @@ import type { FinishedRun } from "./finished-run.js";
 /** The settings and parameters that differ from those of a plain run of the same mode. */
 export function settingsSection({ source, settings, folder }: FinishedRun): Section {
   const plain = new Config(
-    [{ origin: "defaults", values: { mode_name: settings.mode_name }, directory: "." }],
+    [
+      {
+        origin: "defaults",
+        values: { mode_name: settings.mode_name, domain_type: settings.domain_type },
+        directory: ".",
+      },
+    ],
     false,
     () => {},
   );

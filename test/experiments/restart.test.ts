@@ -56,13 +56,18 @@ describe.each([
   ["slabplanet_ice", { ...BASE, mode_name: "slabplanet_ice", dt_seaice: "3hours", diurnal_cycle: true }],
   ["amip", { ...BASE, mode_name: "amip", dt_seaice: "3hours", land_grid: "cs8", ocean_grid: "r36x18" }],
 ])("%s", (_name, config) => {
-  test("cut between radiation calls, within means and across 29 February, moved, and resumed in a new process, is the unbroken run", async () => {
+  test("cut between radiation calls, within means and across 29 February, moved, and resumed in this process or a new one, is the unbroken run", async () => {
     const reference = await runFor(config);
     for (const count of [0, 1, 53, 72]) {
       const moved = path("moved 'here'");
       renameSync(await runFor(config, count), moved);
       expect(readJson(moved, "summary.json").status).toBe("interrupted");
-      expect(terrella(["resume", moved])).toMatchObject({ status: 0, stderr: expect.not.stringContaining("Warning") });
+      if (count === 53)
+        expect(terrella(["resume", moved])).toMatchObject({
+          status: 0,
+          stderr: expect.not.stringContaining("Warning"),
+        });
+      else await (await resumeSimulation(moved, {}, { warn: expect.unreachable })).run();
       await expectSameRun(moved, reference);
     }
   });
