@@ -118,7 +118,7 @@ export async function buildSimulation(
   checkOverrideParameterUsage(parameters, { strict: settings.strict_params, warn });
 
   const requests = diagnosticRequests(config, timing, sim.variables, restart, warn);
-  const plans = config.about("diagnostics", () => planDiagnostics(requests, sim.variables, grid));
+  const plans = config.about("diagnostics", () => planDiagnostics(requests, sim.variables, context));
   const isBranch = restart !== undefined && (restart.how === "branch" || restart.savedConfig.restart_dir !== undefined);
   const inputCopies = planInputCopies(settings, earth.filesRead);
   const record = {

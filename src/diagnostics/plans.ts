@@ -1,5 +1,5 @@
+import type { ModelContext } from "../coupler/model-context.js";
 import { InputError } from "../errors.js";
-import type { Grid } from "../grids/grid.js";
 import { type Duration, durationLabel, formatDuration } from "../time/duration.js";
 import { type CatalogueEntry, findVariable } from "./catalogue.js";
 import { lowestPressure, PressureInterpolator, standardLevelsWithin } from "./pressure-levels.js";
@@ -28,7 +28,7 @@ function fileStem(shortName: string, period: Duration, reduction: Reduction): st
 export function planDiagnostics(
   requests: readonly DiagnosticRequest[],
   catalogue: ReadonlyMap<string, CatalogueEntry>,
-  exchangeGrid: Grid,
+  { grid: exchangeGrid, memory }: ModelContext,
 ): DiagnosticPlan[] {
   const interpolators = new Map<string, PressureInterpolator>();
   const interpolatorFor = (levels: SigmaCoordinate, wanted: readonly number[] | undefined): PressureInterpolator => {
@@ -40,7 +40,7 @@ export function planDiagnostics(
       );
     }
     const shared =
-      interpolators.get(pressures.join()) ?? new PressureInterpolator(levels, pressures, exchangeGrid.size);
+      interpolators.get(pressures.join()) ?? new PressureInterpolator(memory, levels, pressures, exchangeGrid.size);
     interpolators.set(pressures.join(), shared);
     return shared;
   };

@@ -1,3 +1,5 @@
+import { interpolateToPressure } from "../kernels/pressure-levels.js";
+import type { KernelMemory } from "../numerics/kernel-memory.js";
 import type { DiagnosticVariable, SigmaCoordinate } from "./variable.js";
 
 /** CMIP's standard levels, Pa. */
@@ -14,86 +16,63 @@ export function standardLevelsWithin(coordinate: SigmaCoordinate): number[] {
   return STANDARD_LEVELS.filter((pressure) => pressure >= lowestPressure(coordinate));
 }
 
-/** Interpolates in ln(pressure) from model levels. One search per time serves every variable. */
+/** Interpolates in ln(pressure) from model levels. */
 export class PressureInterpolator {
+  private readonly kernel: typeof interpolateToPressure;
   private readonly logSigma: Float64Array;
-  /** Per target point: where the model level above it lies in a stack, and the weight of the level below. */
-  private readonly upper: Int32Array;
-  private readonly weight: Float64Array;
-  /** The target points beneath the lowest level. Their weight is ln(p / p_lowest). */
-  private readonly beneath: Int32Array;
-  private beneathCount = 0;
   private readonly logSurfacePressure: Float64Array;
   private readonly values: Float64Array;
   private readonly slopes: Float64Array;
-  private searchedAt = Number.NaN;
+  private surfaceTime = Number.NaN;
 
   /** `pressures` descend. */
   constructor(
+    memory: KernelMemory,
     private readonly coordinate: SigmaCoordinate,
     readonly pressures: readonly number[],
     private readonly cells: number,
   ) {
-    this.logSigma = coordinate.full.map(Math.log);
-    this.upper = new Int32Array(pressures.length * cells);
-    this.beneath = new Int32Array(pressures.length * cells);
-    this.weight = new Float64Array(pressures.length * cells);
-    this.logSurfacePressure = new Float64Array(cells);
-    this.values = new Float64Array(coordinate.full.length * cells);
-    this.slopes = new Float64Array(coordinate.full.length * cells);
+    this.kernel = memory.compiled(interpolateToPressure);
+    this.logSigma = memory.copyOf(coordinate.full.map(Math.log));
+    this.logSurfacePressure = memory.allocate(cells);
+    this.values = memory.allocate(coordinate.full.length * cells);
+    this.slopes = memory.allocate(coordinate.full.length * cells);
   }
 
   /** The variable at time `t`, as [pressure][cell]. */
   interpolate(variable: DiagnosticVariable, t: number, result: Float64Array): Float64Array {
-    if (t !== this.searchedAt) this.search();
-    this.searchedAt = t;
-    const { upper, weight, cells, beneath } = this;
+    const { cells, logSigma, logSurfacePressure } = this;
+    if (t !== this.surfaceTime) this.readSurface(t);
     const values = variable.read(this.values);
     if (values.length !== this.values.length) return values; // the caller reports the wrong size
     const slopes = variable.readSlope?.(this.slopes);
-    for (let at = 0; at < result.length; at++) {
-      const value = values[upper[at]];
-      result[at] = value + weight[at] * (values[upper[at] + cells] - value);
-    }
-    if (slopes) this.addCurvature(slopes, result);
-    for (let index = 0; index < this.beneathCount; index++) {
-      const at = beneath[index];
-      const lowest = upper[at] + cells;
-      result[at] = variable.extrapolate?.(values[lowest], slopes ? slopes[lowest] : 0, weight[at]) ?? values[lowest];
+    const lowest = logSigma.length - 1;
+    for (let index = 0; index < this.pressures.length; index++) {
+      const logPressure = Math.log(this.pressures[index]);
+      this.kernel(
+        result,
+        index * cells,
+        values,
+        slopes ?? values,
+        slopes ? 1 : 0,
+        logPressure,
+        logSurfacePressure,
+        cells,
+        logSigma,
+        lowest,
+      );
+      for (let cell = 0, at = lowest * cells; variable.extrapolate && cell < cells; cell++, at++) {
+        const beneath = logPressure - logSurfacePressure[cell] - logSigma[lowest];
+        if (beneath > 0)
+          result[index * cells + cell] = variable.extrapolate(values[at], slopes ? slopes[at] : 0, beneath);
+      }
     }
     return result;
   }
 
-  private addCurvature(slopes: Float64Array, result: Float64Array): void {
-    const { upper, weight, cells, logSigma } = this;
-    for (let at = 0; at < result.length; at++) {
-      const k = (upper[at] / cells) | 0;
-      const bend = (slopes[upper[at]] - slopes[upper[at] + cells]) * (logSigma[k + 1] - logSigma[k]);
-      result[at] += 0.5 * weight[at] * (1 - weight[at]) * bend;
-    }
-  }
-
-  private search(): void {
-    const { upper, weight, beneath, cells, logSigma, logSurfacePressure } = this;
-    const surfacePressure = this.coordinate.surfacePressure();
-    const lowest = logSigma.length - 1;
-    for (let cell = 0; cell < cells; cell++) logSurfacePressure[cell] = Math.log(surfacePressure[cell]);
-    this.beneathCount = 0;
-    for (let level = 0, at = 0; level < this.pressures.length; level++) {
-      const logPressure = Math.log(this.pressures[level]);
-      // Neighbouring cells mostly share a layer.
-      for (let cell = 0, k = 0; cell < cells; cell++, at++) {
-        const target = logPressure - logSurfacePressure[cell];
-        while (k < lowest - 1 && logSigma[k + 1] <= target) k++;
-        while (k > 0 && logSigma[k] > target) k--;
-        upper[at] = k * cells + cell;
-        if (target < logSigma[lowest]) {
-          weight[at] = Math.max(0, (target - logSigma[k]) / (logSigma[k + 1] - logSigma[k]));
-        } else {
-          weight[at] = target - logSigma[lowest];
-          beneath[this.beneathCount++] = at;
-        }
-      }
-    }
+  private readSurface(t: number): void {
+    const pressure = this.coordinate.surfacePressure();
+    for (let cell = 0; cell < this.cells; cell++) this.logSurfacePressure[cell] = Math.log(pressure[cell]);
+    this.surfaceTime = t;
   }
 }

@@ -35,6 +35,8 @@ export const VECTOR_LENGTH = 2;
 const PAGE_BYTES = 65536;
 const MAXIMUM_PAGES = 32768;
 const CACHE_LINE_BYTES = 64;
+/** How far a core reads ahead, and so how far apart the threads' own data should lie. */
+const PREFETCH_BYTES = 4096;
 const SLOT_BYTES = 8;
 
 const compiledModules = new Map<string, WebAssembly.Module>();
@@ -75,7 +77,7 @@ export class KernelMemory {
     const modules = (this.isSingle ? [DOUBLE_BINARY, SINGLE_BINARY] : [DOUBLE_BINARY]).map(moduleOf);
     const workingSpaces = Array.from(
       { length: this.threadCount },
-      () => this.allocate(KERNEL_LAYOUT.workingBytes / 8).byteOffset,
+      () => this.allocate((KERNEL_LAYOUT.workingBytes + PREFETCH_BYTES) / 8).byteOffset,
     );
     this.team = new Team({ memory: this.memory, modules, workingSpaces }, threads);
     this.kernels = this.team.kernels as Record<string, RawKernel>;

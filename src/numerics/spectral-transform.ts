@@ -1,3 +1,4 @@
+import { ROWS_PER_THREAD } from "../kernels/dynamics/layout.js";
 import { derivativeStencils, type Stencil } from "./derivative-stencils.js";
 import { gaussLegendre } from "./gauss-legendre.js";
 import type { KernelMemory } from "./kernel-memory.js";
@@ -98,7 +99,7 @@ export class SpectralTransform {
   }
 
   newRows(): Float64Array {
-    return this.memory.allocateFloats(2 * this.memory.threadCount * this.scratchStride);
+    return this.memory.allocateFloats(ROWS_PER_THREAD * this.memory.threadCount * this.scratchStride);
   }
 
   newWaves(kind: Waves["kind"] = "scalar"): Waves {
@@ -232,17 +233,20 @@ export class SpectralTransform {
     const floats = (values: ArrayLike<number>): number => memory.copyAsFloats(values).byteOffset;
     const floatBytes = memory.isSingle ? 4 : 8;
     const angles = Array.from({ length: longitudes }, (_, k) => (2 * Math.PI * k) / longitudes);
+    // The FFT alternates between two pairs of rows.
+    const scratchPerThread = (2 + ROWS_PER_THREAD) * this.scratchStride;
     const fields = [
       this.truncation,
       longitudes,
       this.lanes,
       this.vectorLanes * floatBytes,
       this.scratchStride * floatBytes,
+      ROWS_PER_THREAD,
       this.ringStride * floatBytes,
       floats(legendreFunctions(this.harmonics, sines)),
       floats(angles.flatMap((angle) => [Math.cos(angle), Math.sin(angle)])),
-      memory.allocateFloats(4 * this.scratchStride * memory.threadCount).byteOffset,
-      4 * this.scratchStride * floatBytes,
+      memory.allocateFloats(scratchPerThread * memory.threadCount).byteOffset,
+      scratchPerThread * floatBytes,
     ];
     const { buffer, byteOffset } = memory.allocate(fields.length);
     new Uint32Array(buffer, byteOffset, fields.length).set(fields);

@@ -67,8 +67,7 @@ function afterEachRow(sim, change) {
   const applyRow = scheme.applyRow;
   scheme.applyRow = (row) => {
     applyRow(row);
-    for (let i = 0; i < sim.grid.columns; i++)
-      change(columns, row * columns.layout.rowStride + 2 * sim.grid.columns + i, row * sim.grid.columns + i);
+    for (let i = 0; i < sim.grid.columns; i++) change(columns, 2 * sim.grid.columns + i, row * sim.grid.columns + i);
   };
 }
 

@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { createSimulation } from "../../experiments/index.js";
 import { PressureInterpolator } from "../../src/diagnostics/pressure-levels.js";
+import { KernelMemory } from "../../src/numerics/kernel-memory.js";
 import { largestGap } from "../support/arrays.js";
 import { readVariable, scratch } from "../support/files.js";
 import { SMALL } from "../support/models.js";
@@ -110,14 +111,27 @@ test.each([
   });
 });
 
-test("with its slope, a quadratic in ln p is interpolated exactly", () => {
-  const full = Float64Array.of(0.1, 0.4, 0.9);
-  const levels = { full, half: Float64Array.of(0, 0.2, 0.7, 1), surfacePressure: () => Float64Array.of(9e4) };
-  const curve = (p) => Math.log(p / 3e4) ** 2;
-  const variable = {
-    read: () => full.map((s) => curve(9e4 * s)),
-    readSlope: () => full.map((s) => 2 * Math.log(3 * s)),
-  };
-  const result = new PressureInterpolator(levels, [1e5, 6e4, 2e4], 1).interpolate(variable, 0, new Float64Array(3));
-  expect(largestGap(result, [curve(8.1e4), curve(6e4), curve(2e4)])).toBeLessThan(1e-14);
-});
+test.each([true, false])(
+  "with its slope, a quadratic in ln p is interpolated exactly (plain kernels: %s)",
+  (isPlain) => {
+    const memory = new KernelMemory({ isPlain });
+    const full = Float64Array.of(0.1, 0.25, 0.4, 0.9);
+    // Neighbours as unlike as a coast and a summit find the same pressure in different layers.
+    const surface = Float64Array.of(9e4, 4e4, 3e4, 1.05e5, 1e5, 1e5);
+    const levels = { full, half: Float64Array.of(0, 0.2, 0.3, 0.7, 1), surfacePressure: () => surface };
+    const curve = (p) => Math.log(p / 3e4) ** 2;
+    const stack = (of) => (buffer) => {
+      buffer.set([...full].flatMap((sigma) => [...surface].map((ps) => of(sigma * ps))));
+      return buffer;
+    };
+    const variable = { read: stack(curve), readSlope: stack((p) => 2 * Math.log(p / 3e4)) };
+    const pressures = [1e5, 6e4, 2e4, 1.1e4];
+    const result = new PressureInterpolator(memory, levels, pressures, 6).interpolate(variable, 0, memory.allocate(24));
+    expect(
+      largestGap(
+        result,
+        pressures.flatMap((p) => [...surface].map((ps) => curve(Math.min(p, 0.9 * ps)))),
+      ),
+    ).toBeLessThan(1e-14);
+  },
+);

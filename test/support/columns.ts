@@ -38,7 +38,7 @@ export function columnBench(levelCount, { parameters = {}, latitude = 0, plain =
           columns.surface[name][i] = value;
       }
       for (const flux of Object.values(columns.fluxes)) flux.fill(0);
-      updateHeights(columns, 0);
+      updateHeights(columns);
     },
     water: (i = 0) => integral(profile("humidity", i), i),
     energy(i = 0) {

@@ -21,11 +21,12 @@ export class Contents {
     private readonly air: Air,
     state: GridState,
     surfaceGeopotential: Field,
+    measure = measureRow,
   ) {
     const { memory, grid } = geometry;
     this.totals = memory.allocate(3 * grid.rows);
     const struct = { air, layout: geometry, state, surfaceGeopotential, totals: this.totals };
-    this.measureRow = memory.bind(measureRow, struct);
+    this.measureRow = memory.bind(measure, struct);
     this.fixRow = memory.bind(fixRow, struct);
   }
 
@@ -43,6 +44,10 @@ export class Contents {
 
   get energy(): number {
     return this.dryEnergy + this.air.vaporisationHeat * this.water;
+  }
+
+  isFinite(row: number): boolean {
+    return this.totals.subarray(3 * row, 3 * row + 3).every(Number.isFinite);
   }
 
   clear(): void {

@@ -34,7 +34,7 @@ export class SemiImplicitMatrices {
       pressureForce: memory.allocate(volume.lanes).fill(force, 0, count),
       hydrostatic: memory.copyOf(this.byLanes(hydrostatic)),
       adiabatic: memory.copyOf(this.byLanes(adiabatic)),
-      inverses: memory.allocate((volume.truncation + 1) * count * volume.lanes),
+      inverses: memory.allocate((volume.truncation + 1) * volume.lanes ** 2),
     };
   }
 
@@ -52,8 +52,8 @@ export class SemiImplicitMatrices {
 
   private byLanes(matrix: Matrix): Float64Array {
     const { lanes } = this.geometry.volume;
-    return Float64Array.from({ length: matrix.columns * lanes }, (_, at) =>
-      at % lanes < matrix.rows ? matrix.get(at % lanes, Math.floor(at / lanes)) : 0,
+    return Float64Array.from({ length: lanes * lanes }, (_, at) =>
+      at % lanes < matrix.rows && at < matrix.columns * lanes ? matrix.get(at % lanes, Math.floor(at / lanes)) : 0,
     );
   }
 }

@@ -1,4 +1,5 @@
 import { RADIANS_PER_DEGREE } from "../../../src/grids/sphere.js";
+import { workingRow } from "../../../src/kernels/dynamics/layout.js";
 import { COLUMN_FLUXES, type SchemeFactory, SURFACE_INPUTS } from "./columns.js";
 
 /** One column of air, top level first. A scheme changes the first four arrays in place, and sets the fluxes that it causes. */
@@ -36,7 +37,7 @@ const zeros = <Name extends string>(names: readonly Name[]): Record<Name, number
 /** Runs a user's function on one column after another. */
 export function columnScheme(name: string, apply: ColumnScheme): SchemeFactory {
   return ({ grid, thermodynamics }, columns) => {
-    const { levels, rowStride } = columns.layout;
+    const { levels } = columns.layout;
     const profile = (): Float64Array => new Float64Array(levels.count);
     const column = {
       temperature: profile(),
@@ -61,7 +62,7 @@ export function columnScheme(name: string, apply: ColumnScheme): SchemeFactory {
       },
       applyRow(row) {
         for (let i = 0, cell = row * grid.columns; i < grid.columns; i++, cell++) {
-          const top = row * rowStride + i;
+          const top = workingRow(columns.layout) + i;
           for (let k = 0, at = top; k < levels.count; k++, at += grid.columns) {
             for (const field of STATE) column[field][k] = columns[field][at];
             column.height[k] = columns.height[at];

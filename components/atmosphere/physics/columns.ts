@@ -1,6 +1,6 @@
 import type { NamedArrays } from "../../../src/coupler/component.js";
 import type { AtmosphereContext } from "../../../src/coupler/model-context.js";
-import type { Layout } from "../../../src/kernels/dynamics/layout.js";
+import { type Layout, ROWS_PER_THREAD } from "../../../src/kernels/dynamics/layout.js";
 import type { Columns, SurfaceBelow } from "../../../src/kernels/physics/columns.js";
 import type { RadiativeSolution } from "../../../src/kernels/physics/held-radiation.js";
 
@@ -46,7 +46,7 @@ export interface PhysicsScheme {
 
 export type SchemeFactory = (context: AtmosphereContext, columns: Columns) => PhysicsScheme;
 
-/** Working columns for every cell of the context's grid. `dt` is the span over which the schemes are applied. */
+/** Working columns for the context's grid. `dt` is the span over which the schemes are applied. */
 export function allocateColumns(
   { grid, memory, thermodynamics }: AtmosphereContext,
   layout: Layout,
@@ -57,9 +57,11 @@ export function allocateColumns(
     air: thermodynamics,
     layout,
     dt,
-    ...memory.allocateEach(["temperature", "humidity", "u", "v", "height"], grid.rows * layout.rowStride),
+    ...memory.allocateEach(
+      ["temperature", "humidity", "u", "v", "height", "saturation"],
+      ROWS_PER_THREAD * memory.threadCount * layout.rowStride,
+    ),
     ...memory.allocateEach(["surfacePressure", "borrowed", "convectiveRain", "convectiveTop"], grid.size),
-    saturation: memory.allocate(memory.threadCount * layout.rowStride),
     sinLatitude: memory.copyOf(grid.evaluate(Math.sin)),
     surface: {
       ...memory.allocateEach(

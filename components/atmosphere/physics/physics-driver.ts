@@ -1,5 +1,6 @@
 import type { AtmosphereContext } from "../../../src/coupler/model-context.js";
 import { BadValueError } from "../../../src/coupler/non-finite.js";
+import { measureWorkingRow } from "../../../src/kernels/dynamics/contents.js";
 import {
   addChanges,
   type Columns,
@@ -36,7 +37,7 @@ export class PhysicsDriver implements Physics {
     /** The share of the changes that one leap receives. */
     private readonly share: number,
   ) {
-    const volume = (): Float64Array => context.memory.allocateFloats(columns.u.length);
+    const volume = (): Float64Array => context.memory.allocateFloats(core.previous.grid.u.length);
     const changes = { u: volume(), v: volume(), temperature: volume(), vapour: volume() };
     const link = { columns, changes, state: core.previous.grid, forcing: core.tendencies.onGrid.forcing };
     const { u, v, temperature, humidity } = columns;
@@ -51,6 +52,7 @@ export class PhysicsDriver implements Physics {
       columns.air,
       { ...link.state, u, v, temperature, vapour: humidity },
       core.surfaceGeopotential,
+      measureWorkingRow,
     );
   }
 
@@ -92,15 +94,6 @@ export class PhysicsDriver implements Physics {
   /** Repeats the physics scheme by scheme, to name the one that made a NaN before the transforms spread it everywhere. */
   private blame(): void {
     const { geometry } = this.core;
-    const check = (when: string): BadValueError | undefined => {
-      for (const name of STATE_NAMES) {
-        const at = this.columns[name].findIndex((value) => !Number.isFinite(value));
-        if (at >= 0)
-          return new BadValueError(`${name} of the atmosphere${when}`, this.columns[name][at], geometry.describe(at));
-      }
-      return undefined;
-    };
-    const found = check(", after the physics,");
     const stages = [
       { when: "", apply: this.load },
       ...this.schemes.map((scheme) => ({
@@ -108,11 +101,24 @@ export class PhysicsDriver implements Physics {
         apply: (row: number) => scheme.applyRow(row),
       })),
     ];
-    for (const { when, apply } of stages) {
-      for (let row = 0; row < geometry.grid.rows; row++) apply(row);
-      const error = check(when);
-      if (error) throw error;
+    const check = (when: string, row: number): void => {
+      for (const name of STATE_NAMES) {
+        // This is the main thread, whose working row comes first.
+        const at = this.columns[name].subarray(0, geometry.rowStride).findIndex((value) => !Number.isFinite(value));
+        if (at < 0) continue;
+        const place = geometry.describe(row * geometry.rowStride + at);
+        throw new BadValueError(`${name} of the atmosphere${when}`, this.columns[name][at], place);
+      }
+    };
+    const rows = Array.from({ length: geometry.grid.rows }, (_, row) => row);
+    const spoilt = rows.filter((row) => !this.contents.isFinite(row));
+    for (const row of spoilt) {
+      for (const { when, apply } of stages) {
+        apply(row);
+        check(when, row);
+      }
     }
-    if (found) throw found;
+    const place = `the latitude of ${geometry.grid.describeCell((spoilt[0] ?? 0) * geometry.columns)}`;
+    throw new BadValueError("the energy of the atmosphere, after the physics,", this.contents.energy, place);
   }
 }

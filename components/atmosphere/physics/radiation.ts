@@ -45,7 +45,7 @@ export function heldRadiation(
     const sunAt = keplerOrbit(parameters);
     const solution = {
       ...memory.allocateEach(SOLUTION_FIELDS, grid.size),
-      absorbed: memory.allocate(columns.temperature.length),
+      absorbed: memory.allocate(grid.rows * columns.layout.rowStride),
     };
     const { solveRow, setCo2 } = transfer(context, { columns, solution });
     const apply = memory.bind(applyRadiation, { columns, solution });

@@ -52,7 +52,7 @@ export function planReading(
   const [plan] = planDiagnostics(
     [{ ...request, compute_every: pressure === undefined ? undefined : seconds(Math.min(period, 6 * 3600)) }],
     sim.variables,
-    sim.grid,
+    sim.exchange.context,
   );
   if ((plan.layout.pressures === undefined) === (pressure === undefined)) return plan;
   throw new InputError(

@@ -91,5 +91,9 @@ export function fourierAnalysis(shape: Shape, waves: usize, rows: usize, scales:
 // @inline
 function rowOf(shape: Shape, rows: usize, offset: usize): usize {
   const hemisphere = (offset / VECTOR_BYTES) & 1;
-  return rows + (2 * threadNumber + hemisphere) * shape.rowBytes + (offset / COMPLEX_BYTES) * shape.longitudes * 16;
+  return (
+    rows +
+    (shape.rowsPerThread * threadNumber + hemisphere) * shape.rowBytes +
+    (offset / COMPLEX_BYTES) * shape.longitudes * 16
+  );
 }

@@ -10,6 +10,7 @@ export class Shape {
   part: usize;
   /** The bytes between one scratch row and the next. */
   rowBytes: usize;
+  rowsPerThread: i32;
   /** The bytes between one ring of waves and the next. */
   ringBytes: usize;
   polynomials: usize;

@@ -1,6 +1,6 @@
 import type { Air } from "../air.js";
 import { accumulate, type Int, LANES, type Real, type Reals, type Totals } from "../lanes.js";
-import type { GridState, Layout } from "./layout.js";
+import { type GridState, type Layout, workingRow } from "./layout.js";
 
 export interface MeasuredState {
   readonly air: Air;
@@ -12,7 +12,7 @@ export interface MeasuredState {
 }
 
 /** Dry energy is cp T, kinetic energy and the surface geopotential. */
-export function measureRow({ air, layout, state, surfaceGeopotential, totals }: MeasuredState, row: Int): void {
+function measure({ air, layout, state, surfaceGeopotential, totals }: MeasuredState, row: Int, start: Int): void {
   const { levels, columns } = layout;
   const { u, v, temperature, vapour } = state;
   const { heatCapacity } = air;
@@ -22,7 +22,7 @@ export function measureRow({ air, layout, state, surfaceGeopotential, totals }: 
   for (let i = 0; i < columns; i += LANES) {
     let specificEnergy = surfaceGeopotential[row * columns + i];
     let columnWater: Real = 0;
-    for (let k = 0, at = row * layout.rowStride + i; k < levels.count; k++, at += columns) {
+    for (let k = 0, at = start + i; k < levels.count; k++, at += columns) {
       specificEnergy += levels.thickness[k] * (heatCapacity * temperature[at] + 0.5 * (u[at] ** 2 + v[at] ** 2));
       columnWater += levels.thickness[k] * vapour[at];
     }
@@ -33,6 +33,15 @@ export function measureRow({ air, layout, state, surfaceGeopotential, totals }: 
   accumulate(totals, 3 * row, mass);
   accumulate(totals, 3 * row + 1, dryEnergy);
   accumulate(totals, 3 * row + 2, water);
+}
+
+export function measureRow(measured: MeasuredState, row: Int): void {
+  measure(measured, row, row * measured.layout.rowStride);
+}
+
+/** For a state whose volumes are the physics'. */
+export function measureWorkingRow(measured: MeasuredState, row: Int): void {
+  measure(measured, row, workingRow(measured.layout));
 }
 
 /** The fixers: one factor on the surface pressure, one on the vapour, and a uniform warming. */

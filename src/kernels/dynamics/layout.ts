@@ -26,9 +26,25 @@ export interface Layout {
   readonly surfaceScratchStride: Int;
 }
 
+/**
+ * A thread uses the first one or two of its rows. The others keep a memory page between threads, since a core that
+ * prefetches beyond its own rows takes cache lines from its neighbour.
+ */
+export const ROWS_PER_THREAD = 6;
+
 /** Where a row lies in an array of Floats. There are half as many rows as columns. */
 export function scratchRow(layout: Layout, row: Int): Int {
-  return 2 * thread() + (4 * row < layout.columns ? 0 : 1);
+  return ROWS_PER_THREAD * thread() + (4 * row < layout.columns ? 0 : 1);
+}
+
+/** Where the row that this thread is working on starts, in a volume that holds no others. */
+export function workingRow(layout: Layout): Int {
+  return ROWS_PER_THREAD * thread() * layout.rowStride;
+}
+
+/** What to add to an index in the working row, to find the same point in a volume of the whole grid. */
+export function gridShift(layout: Layout, row: Int): Int {
+  return row * layout.rowStride - workingRow(layout);
 }
 
 /** The fields of Volumes, on their way to or from a transform. */

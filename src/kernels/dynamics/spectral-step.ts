@@ -2,7 +2,7 @@ import { type Int, LANES, type Real, type Reals, type Table } from "../lanes.js"
 import type { SpectralState } from "./layout.js";
 import { filterValue, type TimeFilter } from "./time-filter.js";
 
-/** A matrix over the levels is stored as [input level][output lane]. */
+/** A matrix over the levels is stored as [input lane][output lane]. */
 export interface SpectralStep {
   readonly levelCount: Int;
   /** The number of levels with their padding, and the same for ln ps. */
@@ -41,10 +41,10 @@ export interface SpectralStep {
   readonly stratification: Reals;
 }
 
-/** The lanes from `k` of a matrix times the levels that start at `vector[first]`. */
-function product({ levelCount, lanes }: SpectralStep, matrix: Reals, k: Int, vector: Table, first: Int): Real {
+/** The lanes from `k` of a matrix times the levels that start at `vector[first]`. Only `from` <= j < `to` count. */
+function product(lanes: Int, matrix: Reals, k: Int, vector: Table, first: Int, from: Int, to: Int): Real {
   let sum: Real = 0;
-  for (let j = 0; j < levelCount; j++) sum += matrix[k + j * lanes] * vector[first + j];
+  for (let j = first + from, at = k + from * lanes; j < first + to; j++, at += lanes) sum += matrix[at] * vector[j];
   return sum;
 }
 
@@ -55,13 +55,14 @@ function product({ levelCount, lanes }: SpectralStep, matrix: Reals, k: Int, vec
  *
  *     dD/dt = k^2 (G T + R T0 ln ps),   dT/dt = -H D,   dlnps/dt = -dsigma . D
  *
- * where G integrates the hydrostatic equation and H gives adiabatic heating. These terms are evaluated at
- * (X- + X+) / 2 in place of the current level X. With y = (D- + D+) / 2 - D and X* = X- - X + h (explicit tendency),
+ * where G integrates the hydrostatic equation over the levels below, and H gives adiabatic heating from those above.
+ * These terms are evaluated at (X- + X+) / 2 in place of the current level X. With y = (D- + D+) / 2 - D and
+ * X* = X- - X + h (explicit tendency),
  *
  *     (I + h^2 k^2 (G H + R T0 dsigma')) y = D* + h k^2 (G T* + R T0 lnps*)
  */
 function stepPart(step: SpectralStep, part: Int, n: Int, leap: Real): void {
-  const { lanes, previous, current, tendency, filter, bernoulli, heatDivergence } = step;
+  const { levelCount, lanes, previous, current, tendency, filter, bernoulli, heatDivergence } = step;
   const first = part * lanes;
   const surface = part * step.surfaceLanes;
   const halfLeap = 0.5 * leap;
@@ -77,7 +78,7 @@ function stepPart(step: SpectralStep, part: Int, n: Int, leap: Real): void {
   for (let k = 0, at = first; k < lanes; k += LANES, at += LANES) {
     const potential =
       bernoulli[at] +
-      product(step, step.hydrostatic, k, step.heatDivergenceByLevel, first) +
+      product(lanes, step.hydrostatic, k, step.heatDivergenceByLevel, first, k, levelCount) +
       step.pressureForce[k] * pressureLag;
     bernoulli[at] =
       previous.divergence[at] -
@@ -86,21 +87,24 @@ function stepPart(step: SpectralStep, part: Int, n: Int, leap: Real): void {
   }
   for (let k = 0; k < lanes; k += LANES) {
     tendency.divergence[first + k] = product(
-      step,
+      lanes,
       step.inverses,
-      n * step.levelCount * lanes + k,
+      n * lanes * lanes + k,
       step.bernoulliByLevel,
       first,
+      0,
+      levelCount,
     );
   }
   let pressureRate = step.logPressureRate[surface];
-  for (let j = 0; j < step.levelCount; j++) pressureRate -= step.thickness[j] * step.divergenceByLevel[first + j];
+  for (let j = 0; j < levelCount; j++) pressureRate -= step.thickness[j] * step.divergenceByLevel[first + j];
   const logPressure = step.previousLogPressure[surface] + leap * pressureRate;
 
   for (let k = 0, at = first; k < lanes; k += LANES, at += LANES) {
     const kept = step.kept[n * lanes + k];
     const divergence = 2 * (tendency.divergence[at] + current.divergence[at]) - previous.divergence[at];
-    const heating = tendency.temperature[at] - product(step, step.adiabatic, k, step.divergenceByLevel, first);
+    const heating =
+      tendency.temperature[at] - product(lanes, step.adiabatic, k, step.divergenceByLevel, first, 0, k + LANES);
     // Temperature relaxes towards the imprint of the terrain, so it diffuses nearly along pressure surfaces.
     const temperature =
       kept * (previous.temperature[at] + leap * heating) + (1 - kept) * step.stratification[k] * logPressure;

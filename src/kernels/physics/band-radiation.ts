@@ -1,3 +1,4 @@
+import { gridShift, workingRow } from "../dynamics/layout.js";
 import { exp, type Int, LANES, perLevel, type Real, type Reals } from "../lanes.js";
 import { type Clouds, diagnoseClouds, liquidShare } from "./clouds.js";
 import type { HeldRadiation } from "./held-radiation.js";
@@ -23,20 +24,21 @@ export function solveBands(scheme: BandRadiation, row: Int): void {
   const scatter = perLevel();
   const passed = perLevel();
   const ozone = perLevel();
+  const shift = gridShift(layout, row);
   for (let i = 0, cell = row * layout.columns; i < layout.columns; i += LANES, cell += LANES) {
-    const top = row * layout.rowStride + i;
+    const top = workingRow(layout) + i;
     diagnoseClouds(scheme.columns, scheme.clouds, cell, top, depth);
     let totalDepth: Real = 0;
     for (let k = 0, at = top; k < layout.levels.count; k++, at += layout.columns) {
       const liquid = liquidShare(scheme.clouds, temperature[at]);
       scatter[k] = depth[k] * (scheme.iceScatter + liquid * (scheme.liquidScatter - scheme.iceScatter));
       passed[k] = exp(-depth[k] * (scheme.iceEmissivity + liquid * (1 - scheme.iceEmissivity)));
-      ozone[k] = scheme.ozone[at];
+      ozone[k] = scheme.ozone[at + shift];
       totalDepth += depth[k];
     }
     const clearShare = exp(-totalDepth);
     scheme.solution.cloudCover[cell] = 1 - clearShare;
-    solveShortwave(scheme, scheme.shortwave, cell, top, scatter, clearShare, ozone);
-    solveLongwave(scheme, scheme.longwave, cell, top, passed, ozone);
+    solveShortwave(scheme, scheme.shortwave, cell, top, shift, scatter, clearShare, ozone);
+    solveLongwave(scheme, scheme.longwave, cell, top, shift, passed, ozone);
   }
 }

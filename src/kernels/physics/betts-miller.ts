@@ -1,4 +1,5 @@
 import { saturationHumidity, saturationSlope } from "../air.js";
+import { workingRow } from "../dynamics/layout.js";
 import {
   any,
   exp,
@@ -12,7 +13,7 @@ import {
   type Real,
   toReal,
 } from "../lanes.js";
-import { type Columns, saturationShift } from "./columns.js";
+import type { Columns } from "./columns.js";
 
 export interface BettsMiller {
   readonly columns: Columns;
@@ -103,10 +104,9 @@ export function relaxToParcel(scheme: BettsMiller, row: Int): void {
   const parcelTemperature = perLevel();
   const parcelSaturation = perLevel();
   for (let i = 0, cell = row * columns; i < columns; i += LANES, cell += LANES) {
-    const top = row * layout.rowStride + i;
+    const top = workingRow(layout) + i;
     const base = top + lowest * columns;
-    for (let k = 1; k <= lowest; k++)
-      parcelSaturation[k] = scheme.columns.saturation[top + k * columns + saturationShift(layout, row)];
+    for (let k = 1; k <= lowest; k++) parcelSaturation[k] = scheme.columns.saturation[top + k * columns];
     const cloudTop = liftParcel(scheme, top, surfacePressure[cell], parcelTemperature, parcelSaturation);
     scheme.columns.convectiveTop[cell] = cloudTop;
     scheme.columns.convectiveRain[cell] = 0;

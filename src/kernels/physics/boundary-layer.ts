@@ -1,3 +1,4 @@
+import { workingRow } from "../dynamics/layout.js";
 import { any, exp, type Int, LANES, log, type Mask, max, type PerLevel, perLevel, type Real, sqrt } from "../lanes.js";
 import type { Columns } from "./columns.js";
 import { mixColumn } from "./vertical-mixing.js";
@@ -59,7 +60,7 @@ export function mixBoundaryLayer(scheme: BoundaryLayer, row: Int): void {
   const buoyancy = perLevel();
   const exchanged = perLevel();
   for (let i = 0, cell = row * columns; i < columns; i += LANES, cell += LANES) {
-    const top = row * layout.rowStride + i;
+    const top = workingRow(layout) + i;
     const base = top + lowest * columns;
     for (let k = 0, at = top; k <= lowest; k++, at += columns) {
       buoyancy[k] = temperature[at] * (1 + air.virtualFactor * humidity[at]) + lapseRate * height[at];

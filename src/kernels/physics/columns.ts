@@ -1,6 +1,6 @@
 import { type Air, saturationHumidity } from "../air.js";
-import { type GridState, type Layout, scratchRow, type VolumeRows } from "../dynamics/layout.js";
-import { type Int, LANES, type Real, type Reals, thread } from "../lanes.js";
+import { type GridState, gridShift, type Layout, scratchRow, type VolumeRows, workingRow } from "../dynamics/layout.js";
+import { type Int, LANES, type Real, type Reals } from "../lanes.js";
 
 /** What the coupler says of the surface. */
 export interface SurfaceBelow {
@@ -32,7 +32,7 @@ export interface ColumnFluxes {
   readonly external_heating: Reals;
 }
 
-/** Rows of columns, top level first, on which each scheme works in place. */
+/** Columns, top level first, on which each scheme works in place. The volumes hold only each thread's `workingRow`. */
 export interface Columns {
   readonly air: Air;
   readonly layout: Layout;
@@ -44,7 +44,7 @@ export interface Columns {
   readonly u: Reals;
   readonly v: Reals;
   readonly height: Reals;
-  /** The saturation humidity of the row that each thread is working on, once `updateSaturation` has been called. */
+  /** The saturation humidity, once `updateSaturation` has been called. */
   readonly saturation: Reals;
   /** Pa */
   readonly surfacePressure: Reals;
@@ -61,12 +61,12 @@ export interface Columns {
 }
 
 /** Integrates the hydrostatic equation. */
-export function updateHeights({ air, layout, temperature, humidity, height }: Columns, row: Int): void {
+export function updateHeights({ air, layout, temperature, humidity, height }: Columns): void {
   const { levels, columns } = layout;
   const metresPerKelvin = air.gasConstant / air.gravity;
   for (let i = 0; i < columns; i += LANES) {
     let below: Real = 0;
-    for (let k = levels.count - 1, at = row * layout.rowStride + k * columns + i; k >= 0; k--, at -= columns) {
+    for (let k = levels.count - 1, at = workingRow(layout) + k * columns + i; k >= 0; k--, at -= columns) {
       const scaleHeight = metresPerKelvin * temperature[at] * (1 + air.virtualFactor * humidity[at]);
       height[at] = below + levels.alpha[k] * scaleHeight;
       below += levels.logThickness[k] * scaleHeight;
@@ -74,19 +74,13 @@ export function updateHeights({ air, layout, temperature, humidity, height }: Co
   }
 }
 
-/** What to add to an index in a volume, to find the same point in `saturation`. */
-export function saturationShift(layout: Layout, row: Int): Int {
-  return (thread() - row) * layout.rowStride;
-}
-
 /** @float32 */
 export function updateSaturation({ air, layout, temperature, surfacePressure, saturation }: Columns, row: Int): void {
   const { levels, columns } = layout;
-  const shift = saturationShift(layout, row);
   for (let k = 0; k < levels.count; k++) {
     const sigma = levels.full[k];
-    for (let i = 0, at = row * layout.rowStride + k * columns; i < columns; i += LANES, at += LANES)
-      saturation[at + shift] = saturationHumidity(air, temperature[at], sigma * surfacePressure[row * columns + i]);
+    for (let i = 0, at = workingRow(layout) + k * columns; i < columns; i += LANES, at += LANES)
+      saturation[at] = saturationHumidity(air, temperature[at], sigma * surfacePressure[row * columns + i]);
   }
 }
 
@@ -100,26 +94,28 @@ export interface PhysicsLink {
 }
 
 export function loadColumns({ columns: target, state }: PhysicsLink, row: Int): void {
-  const { levels, columns, rowStride } = target.layout;
+  const { layout } = target;
+  const { levels, columns } = layout;
+  const shift = gridShift(layout, row);
   for (let i = 0; i < columns; i += LANES) {
     const perPressure = 1 / state.pressure[row * columns + i];
     target.surfacePressure[row * columns + i] = state.pressure[row * columns + i];
-    for (let k = 0, at = row * rowStride + i; k < levels.count; k++, at += columns) {
-      target.u[at] = state.u[at];
-      target.v[at] = state.v[at];
-      target.temperature[at] = state.temperature[at];
-      target.humidity[at] = state.vapour[at] * perPressure;
+    for (let k = 0, at = workingRow(layout) + i; k < levels.count; k++, at += columns) {
+      target.u[at] = state.u[at + shift];
+      target.v[at] = state.v[at + shift];
+      target.temperature[at] = state.temperature[at + shift];
+      target.humidity[at] = state.vapour[at + shift] * perPressure;
     }
   }
-  updateHeights(target, row);
+  updateHeights(target);
 }
 
 /** Turns `humidity` back into vapour, so that the result can be measured and compared with the state. */
 export function weighHumidity({ columns: { layout, humidity, surfacePressure } }: PhysicsLink, row: Int): void {
-  const { levels, columns, rowStride } = layout;
+  const { levels, columns } = layout;
   for (let k = 0; k < levels.count; k++) {
     for (let i = 0; i < columns; i += LANES)
-      humidity[row * rowStride + k * columns + i] *= surfacePressure[row * columns + i];
+      humidity[workingRow(layout) + k * columns + i] *= surfacePressure[row * columns + i];
   }
 }
 
@@ -128,12 +124,13 @@ export function takeChanges(
   { columns: { layout, u, v, temperature, humidity }, state, changes }: PhysicsLink,
   row: Int,
 ): void {
-  const start = row * layout.rowStride;
+  const start = workingRow(layout);
+  const shift = gridShift(layout, row);
   for (let at = start; at < start + layout.levels.count * layout.columns; at += LANES) {
-    changes.u[at] = u[at] - state.u[at];
-    changes.v[at] = v[at] - state.v[at];
-    changes.temperature[at] = temperature[at] - state.temperature[at];
-    changes.vapour[at] = humidity[at] - state.vapour[at];
+    changes.u[at + shift] = u[at] - state.u[at + shift];
+    changes.v[at + shift] = v[at] - state.v[at + shift];
+    changes.temperature[at + shift] = temperature[at] - state.temperature[at + shift];
+    changes.vapour[at + shift] = humidity[at] - state.vapour[at + shift];
   }
 }
 

@@ -1,6 +1,7 @@
 import { saturationSlope } from "../air.js";
+import { workingRow } from "../dynamics/layout.js";
 import { any, type Int, LANES, max, min, type Real } from "../lanes.js";
-import { type Columns, saturationShift } from "./columns.js";
+import type { Columns } from "./columns.js";
 
 export interface Condensation {
   readonly columns: Columns;
@@ -30,14 +31,13 @@ export function condense(
   const { levels, columns } = layout;
   const kelvinPerCondensed = air.vaporisationHeat / air.heatCapacity;
   const kelvinPerFrozen = air.fusionHeat / air.heatCapacity;
-  const shift = saturationShift(layout, row);
   for (let i = 0, cell = row * columns; i < columns; i += LANES, cell += LANES) {
-    const top = row * layout.rowStride + i;
+    const top = workingRow(layout) + i;
     // In units of the column's mass.
     let rain: Real = 0;
     let snow: Real = 0;
     for (let k = 0, at = top; k < levels.count; k++, at += columns) {
-      const limit = threshold * saturation[at + shift];
+      const limit = threshold * saturation[at];
       if (!any(humidity[at] > limit || rain + snow > 0)) continue;
       const freezes = temperature[at] < air.freezingPoint;
       const kelvinPerHumidity = kelvinPerCondensed + (freezes ? kelvinPerFrozen : 0);

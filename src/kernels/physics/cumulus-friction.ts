@@ -1,3 +1,4 @@
+import { workingRow } from "../dynamics/layout.js";
 import { any, type Int, LANES, max, type Real, toReal } from "../lanes.js";
 import type { Columns } from "./columns.js";
 import { accelerate } from "./drag.js";
@@ -21,7 +22,7 @@ export function mixMomentum({ columns, overturning }: CumulusFriction, row: Int)
   const lowest = levels.count - 1;
   for (let i = 0, cell = row * stride; i < stride; i += LANES, cell += LANES) {
     if (!any(convectiveRain[cell] > 0)) continue;
-    const base = row * layout.rowStride + lowest * stride + i;
+    const base = workingRow(layout) + lowest * stride + i;
     const cloudTop = convectiveTop[cell];
     let mass: Real = 0;
     let eastward: Real = 0;

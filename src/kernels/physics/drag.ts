@@ -1,3 +1,4 @@
+import { workingRow } from "../dynamics/layout.js";
 import { any, type Int, LANES, max, min, type Real, type Reals, sqrt, type Table } from "../lanes.js";
 import type { Columns } from "./columns.js";
 
@@ -38,7 +39,7 @@ export function dragOnTerrain(scheme: OrographicDrag, row: Int): void {
   for (let i = 0, cell = row * columns; i < columns; i += LANES, cell += LANES) {
     const roughness = scheme.roughness[cell];
     if (!any(roughness > 0)) continue;
-    const base = row * layout.rowStride + lowest * columns + i;
+    const base = workingRow(layout) + lowest * columns + i;
     const speed = sqrt(u[base] ** 2 + v[base] ** 2 + 1e-6);
     const east = u[base] / speed;
     const north = v[base] / speed;
@@ -79,10 +80,10 @@ export interface Sponge {
 }
 
 /** Rayleigh friction near the top, in place of the waves that would break higher up. */
-export function dampTop({ columns, loss, depth }: Sponge, row: Int): void {
+export function dampTop({ columns, loss, depth }: Sponge): void {
   const { layout, u, v } = columns;
   for (let k = 0; k < depth; k++) {
-    for (let i = 0, at = row * layout.rowStride + k * layout.columns; i < layout.columns; i += LANES, at += LANES)
+    for (let i = 0, at = workingRow(layout) + k * layout.columns; i < layout.columns; i += LANES, at += LANES)
       accelerate(columns, at, -loss[k] * u[at], -loss[k] * v[at]);
   }
 }

@@ -1,3 +1,4 @@
+import { gridShift, workingRow } from "../dynamics/layout.js";
 import { exp, type Int, LANES, perLevel, type Real } from "../lanes.js";
 import type { HeldRadiation } from "./held-radiation.js";
 
@@ -26,10 +27,11 @@ export function solveGreyRadiation(scheme: GreyRadiation, row: Int): void {
   const { air, layout, temperature, surfacePressure, sinLatitude, surface } = scheme.columns;
   const { levels, columns } = layout;
   const lowest = levels.count - 1;
+  const shift = gridShift(layout, row);
   const transmission = perLevel();
   const upwardEmission = perLevel();
   for (let i = 0, cell = row * columns; i < columns; i += LANES, cell += LANES) {
-    const top = row * layout.rowStride + i;
+    const top = workingRow(layout) + i;
     const surfaceDepth = equatorDepth + (poleDepth - equatorDepth) * sinLatitude[cell] ** 2;
     const surfaceShare = surfacePressure[cell] / scheme.referencePressure;
     const entering = (1 - scheme.skyAlbedo) * solution.sunlight[cell];
@@ -53,7 +55,7 @@ export function solveGreyRadiation(scheme: GreyRadiation, row: Int): void {
       }
       const downBelow = down * passed + (1 - passed) * source + edgeWeight * (sourceBelow - source);
       const sunlightBelow = entering * exp(-solarDepth * s * s);
-      solution.absorbed[at] = down - downBelow + sunlight - sunlightBelow;
+      solution.absorbed[at + shift] = down - downBelow + sunlight - sunlightBelow;
       transmission[k] = passed;
       upwardEmission[k] = (1 - passed) * source + edgeWeight * (sourceAbove - source);
       transmissivity *= passed;
@@ -67,7 +69,7 @@ export function solveGreyRadiation(scheme: GreyRadiation, row: Int): void {
     solution.surfaceEmission[cell] = up;
     for (let k = lowest; k >= 0; k--) {
       const upAbove = up * transmission[k] + upwardEmission[k];
-      solution.absorbed[top + k * columns] += up - upAbove;
+      solution.absorbed[top + shift + k * columns] += up - upAbove;
       up = upAbove;
     }
     solution.outgoing[cell] = up;

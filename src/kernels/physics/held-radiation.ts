@@ -1,3 +1,4 @@
+import { gridShift, workingRow } from "../dynamics/layout.js";
 import { type Int, LANES, type Real, type Reals } from "../lanes.js";
 import type { Columns } from "./columns.js";
 
@@ -50,6 +51,7 @@ export function applyRadiation(
 ): void {
   const { levels, columns } = layout;
   const lowest = levels.count - 1;
+  const shift = gridShift(layout, row);
   for (let i = 0, cell = row * columns; i < columns; i += LANES, cell += LANES) {
     const emissivity = surface.surface_emissivity[cell];
     const emission =
@@ -63,9 +65,9 @@ export function applyRadiation(
       surface.surface_direct_albedo[cell] * direct;
 
     const kelvinPerWatt = (dt * air.gravity) / (air.heatCapacity * surfacePressure[cell]);
-    for (let k = 0, at = row * layout.rowStride + i; k <= lowest; k++, at += columns) {
+    for (let k = 0, at = workingRow(layout) + i; k <= lowest; k++, at += columns) {
       const trapped: Real = k === lowest ? extra - escaping : 0;
-      temperature[at] += kelvinPerWatt * levels.perThickness[k] * (solution.absorbed[at] + trapped);
+      temperature[at] += kelvinPerWatt * levels.perThickness[k] * (solution.absorbed[at + shift] + trapped);
     }
     fluxes.shortwave_down[cell] += solution.shortwaveDown[cell];
     fluxes.shortwave_direct[cell] += direct;

@@ -1,3 +1,4 @@
+import { workingRow } from "../dynamics/layout.js";
 import { exp, type Int, LANES, log, max, type Real } from "../lanes.js";
 import type { Columns } from "./columns.js";
 
@@ -33,7 +34,7 @@ export function forceHeldSuarez(scheme: HeldSuarez, row: Int): void {
     const cosSquared = 1 - sinLatitude[cell] ** 2;
     const logSurface = log(surfacePressure[cell] / scheme.referencePressure);
     let gained: Real = 0;
-    for (let k = 0, at = row * layout.rowStride + i; k < levels.count; k++, at += columns) {
+    for (let k = 0, at = workingRow(layout) + i; k < levels.count; k++, at += columns) {
       const logPressure = logSurface + levels.logFull[k];
       const potential =
         scheme.equatorTemperature -

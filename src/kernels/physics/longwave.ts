@@ -33,6 +33,7 @@ export function solveLongwave(
   bands: Longwave,
   cell: Int,
   top: Int,
+  shift: Int,
   cloudPassed: PerLevel,
   ozone: PerLevel,
 ): void {
@@ -124,7 +125,7 @@ export function solveLongwave(
     outgoing += up;
     clearOutgoing += clearUp;
   }
-  for (let k = 0; k <= lowest; k++) solution.absorbed[top + k * layout.columns] += absorbed[k];
+  for (let k = 0; k <= lowest; k++) solution.absorbed[top + shift + k * layout.columns] += absorbed[k];
   solution.longwaveDown[cell] = totalDown;
   solution.clearLongwaveDown[cell] = totalClearDown;
   solution.surfaceEmission[cell] = leaving;

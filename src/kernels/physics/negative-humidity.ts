@@ -1,3 +1,4 @@
+import { workingRow } from "../dynamics/layout.js";
 import { type Int, LANES, min } from "../lanes.js";
 import type { Columns } from "./columns.js";
 
@@ -10,14 +11,14 @@ export function fillNegativeHumidity({ air, layout, humidity, surfacePressure, b
   const { levels, columns } = layout;
   for (let k = 0; k < levels.count - 1; k++) {
     const massRatio = levels.thickness[k] * levels.perThickness[k + 1];
-    for (let i = 0, at = row * layout.rowStride + k * columns; i < columns; i += LANES, at += LANES) {
+    for (let i = 0, at = workingRow(layout) + k * columns; i < columns; i += LANES, at += LANES) {
       const debt = min(humidity[at], 0);
       humidity[at] -= debt;
       humidity[at + columns] += massRatio * debt;
     }
   }
   const lowest = levels.count - 1;
-  for (let i = 0, at = row * layout.rowStride + lowest * columns; i < columns; i += LANES, at += LANES) {
+  for (let i = 0, at = workingRow(layout) + lowest * columns; i < columns; i += LANES, at += LANES) {
     const debt = min(humidity[at], 0);
     humidity[at] -= debt;
     borrowed[row * columns + i] = (-debt * levels.thickness[lowest] * surfacePressure[row * columns + i]) / air.gravity;

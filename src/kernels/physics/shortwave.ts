@@ -59,6 +59,7 @@ export function solveShortwave(
   bands: Shortwave,
   cell: Int,
   top: Int,
+  shift: Int,
   cloudScatter: PerLevel,
   clearShare: Real,
   ozone: PerLevel,
@@ -113,7 +114,7 @@ export function solveShortwave(
   }
   let total: Real = 0;
   for (let k = 0; k < levels.count; k++) {
-    solution.absorbed[top + k * layout.columns] = absorbed[k];
+    solution.absorbed[top + shift + k * layout.columns] = absorbed[k];
     total += absorbed[k];
   }
   solution.shortwaveAbsorbed[cell] = total;

@@ -1,3 +1,4 @@
+import { workingRow } from "../dynamics/layout.js";
 import { type Int, LANES, type PerLevel, perLevel, type Real } from "../lanes.js";
 import type { Columns } from "./columns.js";
 
@@ -76,5 +77,5 @@ export function depositSurfaceFluxes(columns: Columns, row: Int): void {
   const { layout } = columns;
   const unused = perLevel();
   for (let i = 0; i < layout.columns; i += LANES)
-    mixColumn(columns, row * layout.columns + i, row * layout.rowStride + i, layout.levels.count - 1, unused);
+    mixColumn(columns, row * layout.columns + i, workingRow(layout) + i, layout.levels.count - 1, unused);
 }
