@@ -1,7 +1,7 @@
 import type { ModelContext } from "../../src/coupler/model-context.js";
 import type { Warn } from "../../src/errors.js";
 import type { Field, Grid } from "../../src/grids/grid.js";
-import { binaryMask, fillGaps } from "../../src/grids/masks.js";
+import { binaryMask, gapFiller } from "../../src/grids/masks.js";
 import { Regridder } from "../../src/grids/regridder.js";
 import type { Hdf5 } from "../../src/io/hdf5.js";
 import type { NetcdfFile } from "../../src/io/netcdf/file.js";
@@ -132,6 +132,7 @@ export class Earth {
     const file = this.open(name);
     const regridder = this.regridder(file, grid);
     const gapsAreZero = name === "sic" && settings.sic_missing_is_zero;
+    const fillGaps = gapFiller(grid);
     let hasWarned = false;
     const read = (record: number): Field => {
       const given = file.read(record);
@@ -147,7 +148,7 @@ export class Earth {
         this.warn(`${file.path} ${lack} Gaps take the value of the nearest sea that has one.`);
         hasWarned = true;
       }
-      return clamp(fillGaps(grid, field), ...limits);
+      return clamp(fillGaps(field), ...limits);
     };
     if (file.records === 1 && file.time) this.warn(`${file.path} has one record, which is used for every date.`);
     return followRecords(file, read, {

@@ -24,6 +24,16 @@ export function nearestChosenCell(grid: Grid, isChosen: (cell: number) => boolea
 
 /** Gives each missing cell the value of the nearest one that has a value. */
 export function fillGaps(grid: Grid, field: Field): Field {
-  const nearest = nearestChosenCell(grid, (cell) => !Number.isNaN(field[cell]));
-  return field.map((_, cell) => field[nearest[cell]] ?? Number.NaN);
+  return gapFiller(grid)(field);
+}
+
+/** `fillGaps` for a series of fields. It searches again only when the gaps have moved. */
+export function gapFiller(grid: Grid): (field: Field) => Field {
+  let nearest: Int32Array | undefined;
+  return (field) => {
+    const isSame = nearest?.every((from, cell) => (from === cell) !== Number.isNaN(field[cell]));
+    const sources = nearest && isSame ? nearest : nearestChosenCell(grid, (cell) => !Number.isNaN(field[cell]));
+    nearest = sources;
+    return field.map((_, cell) => field[sources[cell]] ?? Number.NaN);
+  };
 }

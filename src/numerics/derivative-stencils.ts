@@ -2,7 +2,13 @@ import type { KernelMemory } from "./kernel-memory.js";
 import { epsilon, type Harmonics } from "./spherical-harmonics.js";
 
 export type Stencil =
-  "eastwardWind" | "northwardWind" | "divergence" | "curl" | "eastwardGradient" | "northwardGradient";
+  | "eastwardWind"
+  | "northwardWind"
+  | "divergence"
+  | "northwardDivergence"
+  | "curl"
+  | "eastwardGradient"
+  | "northwardGradient";
 
 /**
  * Weights for `spectralStencil`, from (1 - x^2) dP(n)/dx = (n + 1) epsilon(n) P(n - 1) - n epsilon(n + 1) P(n + 1).
@@ -31,14 +37,17 @@ export function derivativeStencils(
       -meridional * (n - 1) * epsilon(n, m) * factor(n - 1),
       meridional * (n + 2) * epsilon(n + 1, m) * factor(n + 1),
     ]);
-  const byParts = (sign: number): Float64Array =>
-    table((n, m) => [m, -sign * (n + 1) * epsilon(n, m), sign * n * epsilon(n + 1, m)].map((w) => w * resolved(n)));
+  const byParts = (zonal: number, sign: number): Float64Array =>
+    table((n, m) =>
+      [zonal * m, -sign * (n + 1) * epsilon(n, m), sign * n * epsilon(n + 1, m)].map((w) => w * resolved(n)),
+    );
   return {
     eastwardWind: derivative(inverseLaplacian, 1, -1),
     northwardWind: derivative(inverseLaplacian, 1, 1),
     eastwardGradient: derivative(resolved, 1, 0),
     northwardGradient: derivative(resolved, 0, 1),
-    divergence: byParts(1),
-    curl: byParts(-1),
+    divergence: byParts(1, 1),
+    northwardDivergence: byParts(0, 1),
+    curl: byParts(1, -1),
   };
 }

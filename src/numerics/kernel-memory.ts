@@ -65,6 +65,8 @@ export class KernelMemory {
   // Shared memory, unlike plain memory, keeps existing views valid when it grows.
   private readonly memory = new WebAssembly.Memory({ initial: 1, maximum: MAXIMUM_PAGES, shared: true });
   private readonly buffers = new WeakSet<ArrayBufferLike>();
+  /** Of whole arrays. Looking here is quicker than asking an array for its buffer and offset. */
+  private readonly addresses = new WeakMap<Float64Array, number>();
   /** The first page holds the kernels' constants. */
   private used = PAGE_BYTES;
 
@@ -106,7 +108,9 @@ export class KernelMemory {
     if (missing > 0) this.memory.grow(Math.ceil(missing / PAGE_BYTES));
     const { buffer } = this.memory;
     this.buffers.add(buffer);
-    return new Float64Array(buffer, address, length);
+    const array = new Float64Array(buffer, address, length);
+    this.addresses.set(array, address);
+    return array;
   }
 
   allocateEach<Name extends string>(names: readonly Name[], length: number): Record<Name, Float64Array> {
@@ -153,11 +157,16 @@ export class KernelMemory {
     return (...values) => {
       for (let index = 0; index < values.length; index++) {
         const value = values[index];
-        if (typeof value !== "number" && !this.holds(value)) return kernel(...values);
-        passed[index] = typeof value === "number" ? value : value.byteOffset;
+        const argument = typeof value === "number" ? value : this.addressOf(value);
+        if (argument === undefined) return kernel(...values);
+        passed[index] = argument;
       }
       return raw(...passed);
     };
+  }
+
+  private addressOf(array: Float64Array): number | undefined {
+    return this.addresses.get(array) ?? (this.holds(array) ? array.byteOffset : undefined);
   }
 
   private rawKernel({ name }: { name: string }): RawKernel {

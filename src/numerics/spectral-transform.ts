@@ -49,7 +49,7 @@ export class SpectralTransform {
   private readonly northward: Float64Array;
   private readonly stencils: Record<Stencil, Float64Array>;
   /** The addresses of a factor for each ring. Analyses carry the quadrature weight. */
-  private readonly scales: Record<"synthesis" | "analysis", Record<Waves["kind"], number>>;
+  private readonly scales: Record<"synthesis" | "analysis", Record<Waves["kind"], number>> & { flux: number };
   private readonly spare: { rows: Float64Array; scalar: Waves; east: Waves; north: Waves };
 
   constructor(
@@ -77,6 +77,7 @@ export class SpectralTransform {
     this.scales = {
       synthesis: { scalar: wide(sines.map(() => 1)), vector: wide(secants) },
       analysis: { scalar: wide(shares), vector: wide(shares.map((share, ring) => share * secants[ring])) },
+      flux: wide(shares.map((share, ring) => (share * secants[ring]) / radius)),
     };
     this.shape = this.describeShape(sines);
     this.eastward = this.newSpectral();
@@ -147,7 +148,13 @@ export class SpectralTransform {
       rows.byteOffset,
       this.scales.analysis[waves.kind],
       ring,
+      0,
     );
+  }
+
+  /** Adds the convergence of an eastward flux to a scalar's waves, which spares the flux a Legendre transform. */
+  addEastwardConvergence(ring: number, rows: Float64Array, waves: Waves): void {
+    this.memory.kernels.fourierAnalysis(this.shape, waves.address, rows.byteOffset, this.scales.flux, ring, 1);
   }
 
   analyseWave(m: number, waves: Waves, spectral: Float64Array): void {
@@ -160,6 +167,12 @@ export class SpectralTransform {
     this.analyseWave(m, v, this.northward);
     this.applyStencil(m, this.stencils.divergence, this.eastward, this.northward, divergence);
     if (curl) this.applyStencil(m, this.stencils.curl, this.northward, this.eastward, curl);
+  }
+
+  /** The divergence of a northward flux. */
+  analyseNorthwardDivergence(m: number, flux: Waves, divergence: Float64Array): void {
+    this.analyseWave(m, flux, this.northward);
+    this.applyStencil(m, this.stencils.northwardDivergence, this.northward, this.northward, divergence);
   }
 
   toGrid(spectral: Float64Array, grid: Float64Array): void {

@@ -6,7 +6,7 @@ import type { SpectralTransform, Waves } from "../../../src/numerics/spectral-tr
 import type { Geometry } from "./geometry.js";
 
 /**
- * The fields that pass through a transform, beside the forcing: whether each has levels, its kind, and any input whose
+ * The fields that pass through a transform, beside the forcing and the eastward fluxes: whether each has levels, its kind, and any input whose
  * waves it overwrites, to spare the cache.
  */
 const INPUTS = {
@@ -17,9 +17,7 @@ const INPUTS = {
 } as const;
 const OUTPUTS = {
   bernoulli: ["volume", "scalar", "vorticity"],
-  heatFluxEast: ["volume", "vector", "divergence"],
-  heatFluxNorth: ["volume", "vector"],
-  vapourFluxEast: ["volume", "vector"],
+  heatFluxNorth: ["volume", "vector", "divergence"],
   vapourFluxNorth: ["volume", "vector"],
   logPressureRate: ["surface", "scalar", "slopeEast"],
 } as const;
@@ -89,6 +87,8 @@ export class DynamicalTendencies {
       coriolis: geometry.coriolis,
       forcing,
       peaks: memory.allocate(grid.rows * levels.count),
+      heatFluxEast: volume.newRows(),
+      vapourFluxEast: volume.newRows(),
       ...(Object.fromEntries(fields.map(({ name, rows }) => [name, rows])) as Record<FieldName, Float64Array>),
     };
     this.spectral = {
@@ -117,6 +117,9 @@ export class DynamicalTendencies {
 
   closeRing(ring: number): void {
     for (const { transform, waves, rows } of this.outputs) transform.analyseRing(ring, rows, waves);
+    const { volume } = this.geometry;
+    volume.addEastwardConvergence(ring, this.onGrid.heatFluxEast, this.waves.temperature);
+    if (this.isMoist) volume.addEastwardConvergence(ring, this.onGrid.vapourFluxEast, this.waves.vapour);
   }
 
   collectPeaks(): void {
@@ -137,10 +140,10 @@ export class DynamicalTendencies {
     volume.analyseDivergence(m, waves.u, waves.v, tendency.divergence, tendency.vorticity);
     volume.analyseWave(m, waves.bernoulli, spectral.bernoulli);
     volume.analyseWave(m, waves.temperature, tendency.temperature);
-    volume.analyseDivergence(m, waves.heatFluxEast, waves.heatFluxNorth, spectral.heatDivergence);
+    volume.analyseNorthwardDivergence(m, waves.heatFluxNorth, spectral.heatDivergence);
     surface.analyseWave(m, waves.logPressureRate, tendency.logPressure);
     if (!this.isMoist) return;
     volume.analyseWave(m, waves.vapour, tendency.vapour);
-    volume.analyseDivergence(m, waves.vapourFluxEast, waves.vapourFluxNorth, spectral.vapourDivergence);
+    volume.analyseNorthwardDivergence(m, waves.vapourFluxNorth, spectral.vapourDivergence);
   }
 }

@@ -7,7 +7,7 @@ import { COMPLEX_BYTES, fft, imaginary, real, storeComplex } from "./fft";
 import type { float } from "./float";
 import { ownScratch, type Shape } from "./shape";
 import { threadNumber } from "./thread";
-import { add, broadcastWide, FLOAT_BYTES, mul, sub, transpose, VECTOR_BYTES } from "./vector";
+import { add, addProduct, broadcastWide, FLOAT_BYTES, mul, sub, transpose, VECTOR_BYTES } from "./vector";
 
 const LANES: usize = VECTOR_BYTES / FLOAT_BYTES;
 
@@ -51,8 +51,11 @@ export function fourierSynthesis(shape: Shape, rows: usize, waves: usize, scales
   }
 }
 
-/** F(m) = scale(ring) times the sum over longitudes of row(longitude) exp(-i m longitude) */
-export function fourierAnalysis(shape: Shape, waves: usize, rows: usize, scales: usize, ring: i32): void {
+/**
+ * F(m) = scale(ring) times the sum over longitudes of row(longitude) exp(-i m longitude). If `isFlux`, the waves gain
+ * the convergence -i m F(m) instead.
+ */
+export function fourierAnalysis(shape: Shape, waves: usize, rows: usize, scales: usize, ring: i32, isFlux: bool): void {
   const truncation = shape.truncation;
   const part = shape.part;
   const element = part * 2;
@@ -72,15 +75,23 @@ export function fourierAnalysis(shape: Shape, waves: usize, rows: usize, scales:
   for (let m = 0; m <= truncation; m++, wave += 3 * part) {
     let negative = result + m * element;
     let positive = m === 0 ? result : result + circle - m * element;
+    const slope = mul(scale, v128.splat<float>(<float>m));
     for (const end = wave + part; wave < end; wave += VECTOR_BYTES) {
       const southRe = add(real(positive), real(negative));
       const southIm = sub(imaginary(positive), imaginary(negative));
       const northRe = add(imaginary(positive), imaginary(negative));
       const northIm = sub(real(negative), real(positive));
-      v128.store(wave, mul(scale, add(southRe, northRe)));
-      v128.store(wave + part, mul(scale, add(southIm, northIm)));
-      v128.store(wave + 2 * part, mul(scale, sub(southRe, northRe)));
-      v128.store(wave + 3 * part, mul(scale, sub(southIm, northIm)));
+      if (isFlux) {
+        v128.store(wave, addProduct(v128.load(wave), slope, add(southIm, northIm)));
+        v128.store(wave + part, sub(v128.load(wave + part), mul(slope, add(southRe, northRe))));
+        v128.store(wave + 2 * part, addProduct(v128.load(wave + 2 * part), slope, sub(southIm, northIm)));
+        v128.store(wave + 3 * part, sub(v128.load(wave + 3 * part), mul(slope, sub(southRe, northRe))));
+      } else {
+        v128.store(wave, mul(scale, add(southRe, northRe)));
+        v128.store(wave + part, mul(scale, add(southIm, northIm)));
+        v128.store(wave + 2 * part, mul(scale, sub(southRe, northRe)));
+        v128.store(wave + 3 * part, mul(scale, sub(southIm, northIm)));
+      }
       positive += COMPLEX_BYTES;
       negative += COMPLEX_BYTES;
     }

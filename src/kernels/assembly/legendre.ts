@@ -6,7 +6,7 @@
 //   waves        [ring][m][symmetric, antisymmetric][real, imaginary][level]
 import { matrixProduct } from "./matrix-product";
 import { ownScratch, type Shape } from "./shape";
-import { FLOAT_BYTES, IS_SINGLE, VECTOR_BYTES } from "./vector";
+import { FLOAT_BYTES, IS_SINGLE, loadWide, storeWide, VECTOR_BYTES } from "./vector";
 
 // @inline
 export function firstCoefficient(truncation: i32, m: i32): i32 {
@@ -24,10 +24,16 @@ export function legendreSynthesis(shape: Shape, waves: usize, spectral: usize, m
   let block = spectral + first * 2 * widePart;
   if (IS_SINGLE) {
     const scratch = ownScratch(shape);
-    for (let to = scratch; to < scratch + (lastDegree - m + 1) * 2 * part; to += part, block += widePart) {
-      v128.store(to + part - VECTOR_BYTES, f32x4.splat(0));
-      for (let at: usize = 0; at < widePart; at += 16)
-        v128.store64_lane(to + (at >> 1), f32x4.demote_f64x2_zero(v128.load(block + at)), 0);
+    const end = scratch + (lastDegree - m + 1) * 2 * part;
+    if (widePart === 2 * part) {
+      for (let to = scratch; to < end; to += VECTOR_BYTES, block += 2 * VECTOR_BYTES) v128.store(to, loadWide(block));
+    } else {
+      // The levels end half way through a vector.
+      for (let to = scratch; to < end; to += part, block += widePart) {
+        for (let at: usize = 0; at < part - VECTOR_BYTES; at += VECTOR_BYTES)
+          v128.store(to + at, loadWide(block + 2 * at));
+        v128.store(to + part - VECTOR_BYTES, f32x4.demote_f64x2_zero(v128.load(block + widePart - VECTOR_BYTES)));
+      }
     }
     block = scratch;
   }
@@ -58,7 +64,10 @@ export function legendreAnalysis(shape: Shape, spectral: usize, waves: usize, m:
     const source = waves + (2 * m + parity) * 2 * part;
     matrixProduct(target, 4 * part, weights, 2 * polynomial, FLOAT_BYTES, source, ring, degrees, rings, 2 * part);
   }
-  if (IS_SINGLE) {
+  if (IS_SINGLE && widePart === 2 * part) {
+    for (let to = start, from = block; to < end; to += 2 * VECTOR_BYTES, from += VECTOR_BYTES)
+      storeWide(to, v128.load(from));
+  } else if (IS_SINGLE) {
     for (let to = start, from = block; to < end; to += widePart, from += part) {
       for (let at: usize = 0; at < widePart; at += 16)
         v128.store(to + at, f64x2.promote_low_f32x4(v128.load64_zero(from + (at >> 1))));

@@ -24,8 +24,10 @@ export function matrixProduct(
     }
   }
   for (; i < rows; i++) {
-    for (let j: usize = 0; j < width; j += 2 * VECTOR_BYTES) {
-      oneRow(c + i * cRow + j, a + i * aRow, aInner, b + j, bRow, inner);
+    for (let j: usize = 0; j < width; j += 4 * VECTOR_BYTES) {
+      // An odd pair at the end is done twice.
+      const second: usize = j + 2 * VECTOR_BYTES < width ? 2 * VECTOR_BYTES : 0;
+      oneRow(c + i * cRow + j, a + i * aRow, aInner, b + j, bRow, inner, second);
     }
   }
 }
@@ -73,18 +75,24 @@ function fourRows(
   storePair(c + 3 * cRow, left3, right3);
 }
 
+/** Two pairs of vectors, `second` bytes apart. Four sums take no longer than two, since each waits on its last addition. */
 // @inline
-function oneRow(c: usize, a: usize, aInner: usize, b: usize, bRow: usize, inner: i32): void {
-  let left = f64x2.splat(0);
-  let right = left;
+function oneRow(c: usize, a: usize, aInner: usize, b: usize, bRow: usize, inner: i32, second: usize): void {
+  let left0 = f64x2.splat(0);
+  let left1 = left0;
+  let right0 = left0;
+  let right1 = left0;
   for (let k = 0; k < inner; k++) {
     const factor = broadcast(a);
-    left = addProduct(left, factor, v128.load(b));
-    right = addProduct(right, factor, v128.load(b, VECTOR_BYTES));
+    left0 = addProduct(left0, factor, v128.load(b));
+    right0 = addProduct(right0, factor, v128.load(b, VECTOR_BYTES));
+    left1 = addProduct(left1, factor, v128.load(b + second));
+    right1 = addProduct(right1, factor, v128.load(b + second, VECTOR_BYTES));
     a += aInner;
     b += bRow;
   }
-  storePair(c, left, right);
+  storePair(c, left0, right0);
+  storePair(c + second, left1, right1);
 }
 
 // @inline

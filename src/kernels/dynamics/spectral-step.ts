@@ -12,7 +12,7 @@ export interface SpectralStep {
   readonly previous: SpectralState;
   readonly current: SpectralState;
   readonly tendency: SpectralState;
-  /** The transforms of the Bernoulli function, and of the divergences of the heat and vapour fluxes. */
+  /** The transforms of the Bernoulli function, and of the divergences of the northward heat and vapour fluxes. */
   readonly bernoulli: Reals;
   readonly heatDivergence: Reals;
   readonly vapourDivergence: Reals;
