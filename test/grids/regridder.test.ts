@@ -16,6 +16,7 @@ import {
 } from "../../experiments/index.js";
 import { gaussLobatto } from "../../src/grids/cubed-sphere.js";
 import { evenAxis, LatLonGrid } from "../../src/grids/lat-lon-grid.js";
+import { gapFiller } from "../../src/grids/masks.js";
 import { latitudeOfPoint, longitudeOfPoint, pointAt } from "../../src/grids/sphere.js";
 import { cellCoordinates } from "../../src/io/netcdf/cf-grid.js";
 import { using } from "../../src/io/netcdf/file.js";
@@ -161,6 +162,15 @@ test("masks, gaps and combined surfaces", () => {
       { fraction: field(0.75, 1), field: field(8, 8) },
     ]),
   ).toEqual(field(7, 8));
+});
+
+test("a series is filled as each of its fields would be, while its gaps stay, grow, shrink and move", () => {
+  const grid = namedGrid("r6x1");
+  const fill = gapFiller(grid);
+  for (const [record, gaps] of [[1], [1], [1, 2], [2], [4], [], [0, 1, 2, 3, 4, 5], [3]].entries()) {
+    const field = grid.newField().map((_, cell) => (gaps.includes(cell) ? Number.NaN : 10 * record + cell));
+    expect(fill(field)).toEqual(fillGaps(grid, field));
+  }
 });
 
 test.each(["esmf", "scrip"])("weights come back from the %s layout, and only for their own grids", async (layout) => {
