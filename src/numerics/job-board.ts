@@ -4,11 +4,16 @@ const MOST_JOBS = 128;
 const MOST_CALLS = 64;
 /** A kernel's number, then its arguments. */
 const CALL_LENGTH = 7;
+/** Each page holds one round of jobs, which stays there to be done again. */
+export const PAGES = 8;
+const CALLS_AT = 256 + 4 * PAGES * MOST_JOBS;
 
 /** Places in `signals`. Those that change often have a cache line each. */
 export const Signal = {
   /** The first job that nobody has taken, plus 65536 times the end of those jobs. */
   open: 0,
+  /** Where the jobs of this round start on the board. */
+  firstJob: 1,
   unfinished: 16,
   /** How many threads sleep until `open` changes, and until `unfinished` does. */
   openSleepers: 32,
@@ -33,27 +38,35 @@ export class JobBoard {
   private readonly lengths: Int32Array;
   private readonly calls: Float64Array;
   private busyUntil = 0;
+  /** The main thread's copy of the signal. */
+  private firstJob = 0;
 
   constructor(
     private readonly kernels: readonly RawKernel[],
-    readonly buffer = new SharedArrayBuffer(1024 + MOST_JOBS * MOST_CALLS * CALL_LENGTH * 8),
+    readonly buffer = new SharedArrayBuffer(CALLS_AT + PAGES * MOST_JOBS * MOST_CALLS * CALL_LENGTH * 8),
     private readonly now = (): number => performance.now(),
   ) {
     this.signals = new Int32Array(buffer, 0, 64);
-    this.lengths = new Int32Array(buffer, 256, MOST_JOBS);
-    this.calls = new Float64Array(buffer, 1024);
+    this.lengths = new Int32Array(buffer, 256, PAGES * MOST_JOBS);
+    this.calls = new Float64Array(buffer, CALLS_AT);
   }
 
-  /** Starts a round of jobs, none of them open yet. */
-  clear(jobs: number): void {
+  /** Starts a round of jobs on a page, none of them open yet. */
+  clear(jobs: number, page: number): void {
     if (jobs > MOST_JOBS) throw new RangeError(`${jobs} jobs do not fit on the board`);
-    this.lengths.fill(0, 0, jobs);
-    Atomics.store(this.signals, Signal.unfinished, jobs);
-    Atomics.store(this.signals, Signal.open, jobs * 0x10001);
+    this.lengths.fill(0, page * MOST_JOBS, page * MOST_JOBS + jobs);
+    this.begin(jobs, page, jobs);
   }
 
-  append(job: number, kernel: number, a: number, b: number, c: number, d: number, e: number, f: number): void {
+  /** Opens all the jobs that a page holds. */
+  repeat(jobs: number, page: number): void {
+    this.begin(jobs, page, 0);
+    this.wake("open");
+  }
+
+  append(inRound: number, kernel: number, a: number, b: number, c: number, d: number, e: number, f: number): void {
     const { calls, lengths } = this;
+    const job = this.firstJob + inRound;
     if (lengths[job] === MOST_CALLS) throw new RangeError("A job has too many calls");
     const at = (job * MOST_CALLS + lengths[job]++) * CALL_LENGTH;
     calls[at] = kernel;
@@ -89,7 +102,7 @@ export class JobBoard {
       const end = open >> 16;
       if (first === end) return open;
       if (Atomics.compareExchange(signals, Signal.open, open, fromFront ? open + 1 : open - 0x10000) !== open) continue;
-      const job = fromFront ? first : end - 1;
+      const job = Atomics.load(signals, Signal.firstJob) + (fromFront ? first : end - 1);
       for (let left = this.lengths[job], at = job * MOST_CALLS * CALL_LENGTH; left > 0; left--, at += CALL_LENGTH)
         kernels[calls[at]](calls[at + 1], calls[at + 2], calls[at + 3], calls[at + 4], calls[at + 5], calls[at + 6]);
       Atomics.sub(signals, Signal.unfinished, 1);
@@ -105,6 +118,13 @@ export class JobBoard {
     const outcome = Atomics.wait(this.signals, signal, value, milliseconds);
     Atomics.sub(this.signals, sleepersOn(name), 1);
     return outcome !== "timed-out";
+  }
+
+  private begin(jobs: number, page: number, firstOpen: number): void {
+    this.firstJob = page * MOST_JOBS;
+    Atomics.store(this.signals, Signal.firstJob, this.firstJob);
+    Atomics.store(this.signals, Signal.unfinished, jobs);
+    Atomics.store(this.signals, Signal.open, jobs * 0x10000 + firstOpen);
   }
 
   private spin(signal: number, value: number): boolean {

@@ -1,5 +1,5 @@
 import { RunError } from "../errors.js";
-import { JobBoard, Signal } from "./job-board.js";
+import { JobBoard, PAGES, Signal } from "./job-board.js";
 import { instantiateKernels, type KernelSetup, type RawKernel } from "./kernel-instance.js";
 
 export interface WorkerOrder {
@@ -48,6 +48,8 @@ export class Team {
   /** The job whose calls are being written down, or -1 while calls run at once. */
   private job = -1;
   private failure: string | undefined;
+  /** The first page is for jobs that are done once. */
+  private pagesUsed = 1;
 
   constructor(
     private readonly setup: KernelSetup,
@@ -69,13 +71,41 @@ export class Team {
 
   /** `describe` may only call bound kernels, which may run later and on any thread. All have run when this returns. */
   forEach(jobs: number, describe: (job: number) => void): void {
+    this.run(jobs, describe, 0, false);
+  }
+
+  /** A `forEach` to call often. Its calls may depend on `argument` alone, and are written down again only when that changes. */
+  routine(jobs: number, describe: (job: number, argument: number) => void): (argument?: number) => void {
+    const page = this.pagesUsed < PAGES ? this.pagesUsed++ : 0;
+    let last = Number.NaN;
+    const describeLast = (job: number): void => describe(job, last);
+    return (argument = 0) => {
+      const isWritten = page > 0 && argument === last;
+      last = argument;
+      this.run(jobs, describeLast, page, isWritten);
+    };
+  }
+
+  /** Lets the workers go. Any later jobs run on the main thread. */
+  dismiss(): void {
+    this.board?.stop();
+  }
+
+  private run(jobs: number, describe: (job: number) => void, page: number, isWritten: boolean): void {
     const { board } = this;
     if (board === undefined) {
       for (let job = 0; job < jobs; job++) describe(job);
       return;
     }
     if (this.absent.length > 0) this.launch(board);
-    board.clear(jobs);
+    if (isWritten) board.repeat(jobs, page);
+    else this.write(board, jobs, describe, page);
+    board.work(true);
+    this.awaitWorkers(board);
+  }
+
+  private write(board: JobBoard, jobs: number, describe: (job: number) => void, page: number): void {
+    board.clear(jobs, page);
     try {
       for (this.job = jobs - 1; this.job >= 0; this.job--) {
         describe(this.job);
@@ -84,13 +114,6 @@ export class Team {
     } finally {
       this.job = -1;
     }
-    board.work(true);
-    this.awaitWorkers(board);
-  }
-
-  /** Lets the workers go. Any later jobs run on the main thread. */
-  dismiss(): void {
-    this.board?.stop();
   }
 
   private launch(board: JobBoard): void {

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { createSimulation, stateHash } from "../../experiments/index.js";
 import { workerThreads } from "../../src/io/threads.js";
 import { fillValues } from "../../src/kernels/arrays.js";
-import { JobBoard } from "../../src/numerics/job-board.js";
+import { JobBoard, PAGES } from "../../src/numerics/job-board.js";
 import { KernelMemory } from "../../src/numerics/kernel-memory.js";
 import { largestGap } from "../support/arrays.js";
 import { SMALL, steps } from "../support/models.js";
@@ -52,6 +52,22 @@ test("float32 follows float64 until the weather parts them", async () => {
 
 const fillAll = (memory, target) =>
   memory.team.forEach(64, (job) => memory.team.kernels[fillValues.name](target.byteOffset + 512 * job, job, 64));
+
+test("routines keep their own calls, follow their argument, and outnumber the board's pages", () => {
+  const memory = new KernelMemory({ threads: { count: 2, launch: () => {} } });
+  const fill = memory.team.kernels[fillValues.name];
+  const targets = Array.from({ length: PAGES + 2 }, () => memory.allocate(6));
+  const routines = targets.map((target, index) =>
+    memory.team.routine(3, (job, value) => fill(target.byteOffset + 16 * job, value + 10 * index + job, 2)),
+  );
+  for (const value of [100, 100, 300, 100]) {
+    for (const target of targets) target.fill(0);
+    for (const routine of routines) routine(value);
+    expect(targets.map((target) => [...target])).toEqual(
+      targets.map((_, index) => [0, 0, 1, 1, 2, 2].map((job) => value + 10 * index + job)),
+    );
+  }
+});
 
 test("a worker that dies ends the work with an error", async () => {
   let ended = Promise.resolve();

@@ -11,6 +11,8 @@ import { TimeLevel } from "./time-level.js";
 
 /** Two steps' worth of physics on the older time level. */
 export interface Physics {
+  /** False while `applyRow` only repeats the last change. */
+  readonly isDue: boolean;
   /** Whether this step's `applyRow` runs JavaScript, which only the main thread can. */
   readonly needsMainThread: boolean;
   /** Adds the change, spread over `leap`, to the forcing. */
@@ -35,7 +37,12 @@ export class DynamicalCore {
   private readonly ringRows: readonly (readonly number[])[];
   private readonly matrices: SemiImplicitMatrices;
   private readonly diffusion: Hyperdiffusion;
-  private readonly stepWavenumber: (m: number, truncation: number, leap: number) => void;
+  private readonly stepWaves: (leap: number) => void;
+  private readonly synthesisePrevious: () => void;
+  private readonly storeAndMeasure: () => void;
+  private readonly synthesiseFixed: () => void;
+  /** The rings of a step that repeats the physics. */
+  private heldRings: { readonly physics: Physics; readonly run: (leap: number) => void } | undefined;
   /** What the physics has added to the global means since the last `settle`. */
   private readonly gained = { energy: 0, water: 0 };
 
@@ -73,7 +80,7 @@ export class DynamicalCore {
     this.diffusion = new Hyperdiffusion(geometry, parameters);
 
     const { tendency, bernoulli, heatDivergence } = this.tendencies.spectral;
-    this.stepWavenumber = memory.bind(stepWavenumber, {
+    const stepWave = memory.bind(stepWavenumber, {
       ...this.tendencies.spectral,
       ...this.matrices.arrays,
       ...this.diffusion.arrays,
@@ -90,6 +97,25 @@ export class DynamicalCore {
       divergenceByLevel: tendency.divergence,
       bernoulliByLevel: bernoulli,
       heatDivergenceByLevel: heatDivergence,
+    });
+
+    const { truncation, rings } = geometry.volume;
+    const { team } = memory;
+    this.stepWaves = team.routine(truncation + 1, (m, leap) => {
+      this.tendencies.analyseWave(m);
+      stepWave(m, truncation, leap);
+      this.prepareWave(m);
+    });
+    this.synthesisePrevious = team.routine(truncation + 1, (m) => previous.synthesiseWave(m));
+    this.synthesiseFixed = team.routine(truncation + 1, (m) => current.synthesiseFixed(m));
+    this.storeAndMeasure = team.routine(rings, (ring) => {
+      for (const level of this.timeLevels) {
+        level.synthesiseRing(ring);
+        for (const row of this.ringRows[ring]) {
+          level.storeRow(row);
+          level.contents.measureRow(row);
+        }
+      }
     });
   }
 
@@ -133,20 +159,8 @@ export class DynamicalCore {
 
   /** `leap` is two steps; or one at the start, when the two time levels are the same. */
   step(leap: number, physics: Physics): void {
-    const { previous, current, tendencies } = this;
-    const { volume } = this.geometry;
-    const { team } = this.context.memory;
-    const formTendencies = (ring: number): void => {
-      current.synthesiseRing(ring);
-      tendencies.openRing(ring);
-      for (const row of this.ringRows[ring]) {
-        tendencies.computeRow(row);
-        physics.applyRow(row, leap);
-      }
-      tendencies.closeRing(ring);
-    };
-    if (physics.needsMainThread) for (let ring = 0; ring < volume.rings; ring++) formTendencies(ring);
-    else team.forEach(volume.rings, formTendencies);
+    const { previous, tendencies } = this;
+    this.formTendencies(leap, physics);
     const gain = physics.gain();
     this.gained.energy += gain.energy / 2;
     this.gained.water += gain.water / 2;
@@ -155,11 +169,7 @@ export class DynamicalCore {
     this.matrices.setLeap(leap);
     // The first coefficient of each level is its global mean.
     this.diffusion.update(leap, tendencies.peakSpeeds, previous.spectral.temperature);
-    team.forEach(volume.truncation + 1, (m) => {
-      tendencies.analyseWave(m);
-      this.stepWavenumber(m, volume.truncation, leap);
-      this.prepareWave(m);
-    });
+    this.stepWaves(leap);
   }
 
   /** Call before the physics is next computed. Updates the grids, and restores what the dynamics has lost. */
@@ -177,22 +187,41 @@ export class DynamicalCore {
   }
 
   updateGrids(): void {
-    this.context.memory.team.forEach(this.geometry.volume.truncation + 1, (m) => this.previous.synthesiseWave(m));
-    this.measure((level, ring) => {
-      level.synthesiseRing(ring);
-      for (const row of this.ringRows[ring]) level.storeRow(row);
-    });
+    for (const { contents } of this.timeLevels) contents.clear();
+    this.synthesisePrevious();
+    this.storeAndMeasure();
   }
 
-  /** Measures both time levels, each ring right after `fill` has written it. */
-  private measure(fill?: (level: TimeLevel, ring: number) => void): void {
-    for (const { contents } of this.timeLevels) contents.clear();
-    this.context.memory.team.forEach(this.ringRows.length, (ring) => {
-      for (const level of this.timeLevels) {
-        fill?.(level, ring);
-        for (const row of this.ringRows[ring]) level.contents.measureRow(row);
-      }
-    });
+  private measure(): void {
+    for (const { contents } of this.timeLevels) {
+      contents.clear();
+      for (let row = 0; row < this.geometry.grid.rows; row++) contents.measureRow(row);
+    }
+  }
+
+  private formTendencies(leap: number, physics: Physics): void {
+    const { team } = this.context.memory;
+    const { rings } = this.geometry.volume;
+    if (physics.needsMainThread) {
+      for (let ring = 0; ring < rings; ring++) this.formRing(ring, leap, physics);
+    } else if (physics.isDue) {
+      team.forEach(rings, (ring) => this.formRing(ring, leap, physics));
+    } else {
+      if (this.heldRings?.physics !== physics)
+        this.heldRings = { physics, run: team.routine(rings, (ring, span) => this.formRing(ring, span, physics)) };
+      this.heldRings.run(leap);
+    }
+  }
+
+  private formRing(ring: number, leap: number, physics: Physics): void {
+    const { tendencies } = this;
+    this.current.synthesiseRing(ring);
+    tendencies.openRing(ring);
+    for (const row of this.ringRows[ring]) {
+      tendencies.computeRow(row);
+      physics.applyRow(row, leap);
+    }
+    tendencies.closeRing(ring);
   }
 
   private prepareWave(m: number): void {
@@ -216,7 +245,7 @@ export class DynamicalCore {
         for (const { contents } of this.timeLevels)
           contents.fixRow(row, massFactor, logMassFactor, waterFactor, warming);
     });
-    this.context.memory.team.forEach(this.geometry.volume.truncation + 1, (m) => this.current.synthesiseFixed(m));
+    this.synthesiseFixed();
     for (const { contents } of this.timeLevels) contents.fixTotals(massFactor, waterFactor, warming);
   }
 }

@@ -21,13 +21,13 @@ const STATE_NAMES = ["temperature", "humidity", "u", "v"] as const;
 export class PhysicsDriver implements Physics {
   readonly schemes: readonly PhysicsScheme[];
   readonly radiation: PhysicsScheme["radiation"];
+  isDue = false;
   private readonly contents: Contents;
   private readonly load: (row: number) => void;
   private readonly weighHumidity: (row: number) => void;
   private readonly takeChanges: (row: number) => void;
   private readonly addChanges: (row: number, perLeap: number) => void;
   private readonly lastGain = { energy: 0, water: 0 };
-  private isDue = false;
 
   constructor(
     private readonly context: AtmosphereContext,
