@@ -20,7 +20,7 @@ import { describeComponents, type Restart } from "../restart.js";
 import { checkpointPath, listCheckpoints, ORIGIN_FILE, pruneCheckpoints } from "./checkpoints.js";
 import { copyInputs, type InputFileKey } from "./input-copies.js";
 import { CONFIG_FILE, clearFolder, createFolder, removePartialFiles, SUMMARY_FILE } from "./run-folder.js";
-import { type RunSummary, summarise } from "./summary.js";
+import { type RunCost, type RunSummary, recordedCost, summarise } from "./summary.js";
 
 /** The experiment, as the text of its two files. */
 export interface RunRecord {
@@ -49,6 +49,8 @@ export class RunOutput {
   private lastPublished = performance.now();
   private startTime = 0;
   private checkpointTime = Number.NaN;
+  /** A resumed run keeps the last process's figures until it has taken a step. */
+  private earlierCost: RunCost | undefined;
 
   constructor(
     private readonly sim: CoupledSimulation,
@@ -124,6 +126,7 @@ export class RunOutput {
     for (const found of listCheckpoints(this.options.paths.checkpoints))
       if (found.t > t) renameSync(found.path, `${found.path}.damaged`);
     this.checkpointTime = t;
+    this.earlierCost = recordedCost(join(this.options.paths.root, SUMMARY_FILE));
   }
 
   private saveCheckpoint(): void {
@@ -163,7 +166,8 @@ export class RunOutput {
   private writeSummary(status: RunSummary["status"], error?: string): void {
     const work = { simulated: this.sim.t - this.startTime, wall: (performance.now() - this.options.createdAt) / 1000 };
     const path = join(this.options.paths.root, SUMMARY_FILE);
-    const text = `${JSON.stringify(summarise(this.sim, status, work, error), null, 2)}\n`;
+    const summary = { ...summarise(this.sim, status, work, error), ...(work.simulated === 0 && this.earlierCost) };
+    const text = `${JSON.stringify(summary, null, 2)}\n`;
     // On a full disk there is no room for a new file, but the old one can be overwritten.
     if (status === "failed" && existsSync(path)) writeFileSync(path, text, { flag: "r+" });
     else replaceTextFile(path, text);

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import type { Quantity } from "../../src/coupler/conservation.js";
 import type { CoupledSimulation, RunStatus } from "../../src/coupler/coupled-simulation.js";
 import { stateHash } from "../../src/coupler/state-hash.js";
@@ -28,6 +29,18 @@ export interface RunSummary {
 
 export function yearsPerDay(simulatedSeconds: number, wallSeconds: number): number {
   return wallSeconds > 0 ? simulatedSeconds / DAYS_PER_YEAR / wallSeconds : 0;
+}
+
+export type RunCost = Pick<RunSummary, "wall_seconds" | "sypd" | "peak_memory_mb">;
+
+/** What an existing summary says that its run cost; nothing if it is missing or damaged. */
+export function recordedCost(path: string): RunCost | undefined {
+  try {
+    const { wall_seconds, sypd, peak_memory_mb }: RunSummary = JSON.parse(readFileSync(path, "utf8"));
+    return sypd > 0 ? { wall_seconds, sypd, peak_memory_mb } : undefined;
+  } catch {
+    return undefined;
+  }
 }
 
 /** `work` is what this process has simulated, and how long it took. */

@@ -35,8 +35,8 @@ const ARRAYS = {
   PerLevel: ["v128.load", "v128.store", 4],
 };
 
-/** Each field of a struct has this much room, as KernelMemory lays it out. */
-const SLOT_BYTES = 8;
+/** Each field of a struct has this much room. */
+export const SLOT_BYTES = 8;
 const literal = (value) => ({ type: "literal", value });
 const real = (code) => ({ type: "Real", code });
 

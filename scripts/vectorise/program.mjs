@@ -3,6 +3,7 @@
 import { readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { parse } from "@babel/parser";
+import { SLOT_BYTES } from "./expressions.mjs";
 import { assemblyType, Statements, typeName } from "./statements.mjs";
 
 /** 33 vectors, as MOST_INTERFACES in lanes.ts. */
@@ -156,6 +157,7 @@ export function vectorise(paths) {
       singles: functions.filter(({ hasSingle }) => hasSingle).map(({ name }) => name),
       structs: Object.fromEntries([...program.interfaces.keys()].map((name) => [name, program.fieldsOf(name)])),
       workingBytes: program.workingBytes,
+      slotBytes: SLOT_BYTES,
     },
   };
 }

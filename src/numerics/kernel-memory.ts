@@ -19,6 +19,7 @@ export interface KernelLayout {
   readonly singles: readonly string[];
   readonly structs: Record<string, [name: string, type: string][]>;
   readonly workingBytes: number;
+  readonly slotBytes: number;
 }
 
 type AssemblyKernelName =
@@ -37,7 +38,6 @@ const MAXIMUM_PAGES = 32768;
 const CACHE_LINE_BYTES = 64;
 /** How far a core reads ahead, and so how far apart the threads' own data should lie. */
 const PREFETCH_BYTES = 4096;
-const SLOT_BYTES = 8;
 
 const compiledModules = new Map<string, WebAssembly.Module>();
 
@@ -182,11 +182,11 @@ export class KernelMemory {
       throw new TypeError(`${path} lies outside the kernels' memory`);
     }
     const fields = KERNEL_LAYOUT.structs[type];
-    const slots = this.allocate(fields.length);
+    const slots = this.allocate((fields.length * KERNEL_LAYOUT.slotBytes) / 8);
     const view = new DataView(slots.buffer, slots.byteOffset, slots.byteLength);
     fields.forEach(([name, fieldType], slot) => {
       const field = (value as Record<string, unknown>)[name];
-      const at = slot * SLOT_BYTES;
+      const at = slot * KERNEL_LAYOUT.slotBytes;
       if (typeof field === "object")
         view.setInt32(at, this.marshal(fieldType, field, `${path}.${name}`, isSingle), true);
       else if (fieldType !== "Real") view.setInt32(at, Number(field), true);

@@ -80,7 +80,9 @@ test("N steps are one run", async () => {
 test("a finished run can be lengthened, and resuming it otherwise changes nothing", async () => {
   const folder = await runFor({ ...BASE, t_end: "30hours" }, undefined, { warn: () => {} });
   expect(terrella(["resume", folder, "--set", "t_end=4days"]).status).toBe(0);
+  const summary = readJson(folder, "summary.json");
   expect(terrella(["resume", folder]).status).toBe(0);
+  expect(readJson(folder, "summary.json")).toEqual(summary);
   await expectSameRun(folder, whole);
 });
 
