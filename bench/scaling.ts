@@ -13,7 +13,7 @@ import { machine, removeFolder, scratchFolder, timed } from "./support.js";
 /** The kernels of each part of the step, by name. The rest is the coupler, the surfaces and the diagnostics. */
 const PARTS = {
   transforms: /\/(fft|fourier|legendre|matrix-product|spectral-stencil)\//,
-  dynamics: /\/(gridTendencies|stepWavenumber|storeRow|updatePressure|measureRow|fixRow)$/,
+  dynamics: /\/(gridTendencies|stepWavenumber|storeRow|updatePressure|measureRow|measureWorkingRow|fixRow)$/,
   radiation: /\/(solveBands|balanceRadiation|applyRadiation)$/,
   physics:
     /\/(relaxToParcel|mixMomentum|condense|updateSaturation|mixBoundaryLayer|dragOnTerrain|dampTop|fillNegativeHumidity|loadColumns|weighHumidity|takeChanges|addChanges)$/,
@@ -28,11 +28,15 @@ interface Measurement {
   readonly gigaflops: number;
 }
 
-/** 15 fields on levels and 4 at the surface. The Legendre sums cover one hemisphere; an FFT is 5 n log2 n for a ring. */
+/**
+ * 15 fields on levels, of which two need no Legendre sum, and 4 at the surface. The sums cover one hemisphere; an FFT is
+ * 5 n log2 n for a ring.
+ */
 function transformOperations(truncation: number, levels: number): number {
   const longitudes = longitudeCount(truncation);
-  const perRing = 2 * (truncation + 1) * (truncation + 2) + 5 * longitudes * Math.log2(longitudes);
-  return ((15 * levels + 4) * perRing * longitudes) / 4;
+  const legendre = (13 * levels + 4) * 2 * (truncation + 1) * (truncation + 2);
+  const fourier = (15 * levels + 4) * 5 * longitudes * Math.log2(longitudes);
+  return ((legendre + fourier) * longitudes) / 4;
 }
 
 function sharesOf({ nodes }: Profiler.Profile): number[] {

@@ -28,35 +28,37 @@ function largeUpdate(process: Process): void {
   }
 }
 
-/** The members are runs of the slab planet, so both cores are busy. */
-function workers(): void {
-  const changes = [
-    "model.set.t_end=120days",
-    "observations.realisations=4",
-    "method.ensemble_size=28",
-    "method.iterations=1",
-  ];
+/** One iteration of a preset on one worker and then on two, as whole commands. */
+function workers(preset: string, settings: readonly string[], repeats: number): void {
+  const changes = [...settings, "method.iterations=1"];
   const time = (count: number): number =>
     inScratchFolder((folder) =>
       timed(() =>
         terrella(
           "calibrate",
-          "calibrate_slabplanet",
+          preset,
           "--out",
           join(folder, "out"),
           ...[...changes, `backend.workers=${count}`].flatMap((change) => ["--set", change]),
         ),
       ),
     );
-  const pairs = [1, 2].map(() => [time(1), time(2)]);
+  const pairs = Array.from({ length: repeats }, () => [time(1), time(2)]);
   const [one, two] = [0, 1].map((index) => median(pairs.map((pair) => pair[index])));
   console.log(
-    `  32 runs of 120 days: ${one.toFixed(1)} s on one worker and ${two.toFixed(1)} s on two, ${(one / two).toFixed(2)} times as fast`,
+    `  ${one.toFixed(1)} s on one worker and ${two.toFixed(1)} s on two, ${(one / two).toFixed(2)} times as fast`,
   );
+  console.log(`  pair by pair: ${pairs.map(([alone, shared]) => (alone / shared).toFixed(2)).join(", ")}`);
 }
 
 export const ENSEMBLE_CASES = {
   large_inversion: () => largeUpdate(inversion()),
   large_transform: () => largeUpdate(transformInversion()),
-  workers,
+  workers_short: () =>
+    workers(
+      "calibrate_slabplanet",
+      ["model.set.t_end=120days", "observations.realisations=4", "method.ensemble_size=28"],
+      3,
+    ),
+  workers_amip: () => workers("calibrate_amip", ["method.ensemble_size=8"], 1),
 };
