@@ -114,6 +114,9 @@ test("a violent storm dies away, though the held mixing lags it", async () => {
     await sim.run();
     return core.tendencies.peakSpeeds[7];
   };
-  expect(await windAfter({ storm_damping_strength: 0 })).toBeGreaterThan(50);
+  // A deep boundary layer and weak diffusion, as a calibration may try.
+  const prone = { richardson_critical: 1, hyperdiffusion_divergence_factor: 4 };
+  expect(await windAfter({ ...prone, storm_damping_strength: 0 })).toBeGreaterThan(50);
+  expect(await windAfter(prone)).toBeLessThan(35);
   expect(await windAfter({})).toBeLessThan(35);
 });

@@ -207,7 +207,7 @@ test.each([
   [300, "liquid_precipitation", "snow_precipitation"],
   [255, "snow_precipitation", "liquid_precipitation"],
 ])("supersaturation aloft, over ground at %i K, falls as %s", (ground, falls, absent) => {
-  const bench = columnBench(8);
+  const bench = columnBench(8, { parameters: { condensation_relative_humidity: 0.95 } });
   bench.set((sigma, k) => lapsing(ground, 6.5, { wetness: k === 3 ? 1.05 : 0.3 })(sigma));
   apply(bench.scheme(schemes.largeScaleCondensation(false)));
   const saturation = bench.context.thermodynamics.saturationHumidity(

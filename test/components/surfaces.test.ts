@@ -3,7 +3,7 @@ import { BucketLand, PrescribedIce, SlabOcean, ThermodynamicIce } from "../../co
 import { couple, FixedAir, steps, stub, testContext } from "../support/models.js";
 
 const FUSION = 2834400 - 2500800;
-const context = testContext();
+const context = testContext({ land_bucket_capacity: 0.2 });
 const uniform = (value) => context.grid.newField(value);
 
 function force(model, fluxes, seconds) {
