@@ -1,7 +1,7 @@
-import { readFileSync } from "node:fs";
 import type { Quantity } from "../../src/coupler/conservation.js";
 import type { CoupledSimulation, RunStatus } from "../../src/coupler/coupled-simulation.js";
 import { stateHash } from "../../src/coupler/state-hash.js";
+import { readJson } from "../../src/io/json-file.js";
 import { packageVersion } from "../../src/io/package-files.js";
 import { SECONDS_PER_DAY } from "../../src/time/calendar.js";
 
@@ -36,7 +36,7 @@ export type RunCost = Pick<RunSummary, "wall_seconds" | "sypd" | "peak_memory_mb
 /** What an existing summary says that its run cost; nothing if it is missing or damaged. */
 export function recordedCost(path: string): RunCost | undefined {
   try {
-    const { wall_seconds, sypd, peak_memory_mb }: RunSummary = JSON.parse(readFileSync(path, "utf8"));
+    const { wall_seconds, sypd, peak_memory_mb } = readJson<RunSummary>(path, "It is written again.");
     return sypd > 0 ? { wall_seconds, sypd, peak_memory_mb } : undefined;
   } catch {
     return undefined;

@@ -26,7 +26,7 @@ export interface Waves {
  *
  *     grid      [latitude, south to north][lane][longitude]
  *     spectral  [coefficient][real, imaginary][lane]
- *     rows      [thread][south, north][lane][longitude], in the float type
+ *     rows      [thread][south, north, then padding][lane][longitude], in the float type
  *
  * where the lanes are the levels, padded to an even number. The methods whose names start with `to` transform whole
  * fields. The others do one wavenumber m or one ring, so that a step can share them among threads, and can work on a

@@ -16,8 +16,8 @@ const STORM_TOP = 0.7;
  * strength (C - limit). Leapfrog is stable when it exceeds 2 C - 1, so a rare strong jet loses its finest detail and
  * does not end the run.
  *
- * The mixing of momentum is held for hours. In a violent storm it then lags the inertial oscillation of the lowest levels by
- * over a quarter of a period, and drives it. So while the lowest level has a wind past a limit, a few steps in a hundred, the
+ * The mixing of momentum is held for hours. In a violent storm it then lags the inertial oscillation of the lowest
+ * levels by over a quarter of a period, and drives it. So while the lowest level has a wind past a limit, the
  * divergence near the ground is damped at the rate n (wind - limit) / radius, times a strength.
  */
 export class Hyperdiffusion {

@@ -6,8 +6,8 @@ import type { SpectralTransform, Waves } from "../../../src/numerics/spectral-tr
 import type { Geometry } from "./geometry.js";
 
 /**
- * The fields that pass through a transform, beside the forcing and the eastward fluxes: whether each has levels, its kind, and any input whose
- * waves it overwrites, to spare the cache.
+ * The fields that pass through a transform, beside the forcing and the eastward fluxes: whether each has levels, its
+ * kind, and any input whose waves it overwrites, to spare the cache.
  */
 const INPUTS = {
   vorticity: ["volume", "scalar"],

@@ -2,7 +2,7 @@
 // complex FFT, as z = south + i north, with the levels in the vector lanes.
 //
 //   waves  [ring][m][symmetric, antisymmetric][real, imaginary][level],   south = symmetric + antisymmetric
-//   rows   [thread][south, north][level][longitude]
+//   rows   [thread][south, north, then padding][level][longitude]
 import { COMPLEX_BYTES, fft, imaginary, real, storeComplex } from "./fft";
 import type { float } from "./float";
 import { ownScratch, type Shape } from "./shape";
