@@ -4,10 +4,10 @@ import { execFileSync } from "node:child_process";
 import type { Profiler } from "node:inspector";
 import { Session } from "node:inspector/promises";
 import { createSimulation } from "../experiments/index.js";
-import { yearsPerDay } from "../experiments/output/summary.js";
-import { multiplyAndAdd, OPERATIONS_PER_TURN } from "../src/kernels/peak.js";
-import { KernelMemory } from "../src/numerics/kernel-memory.js";
+import { yearsPerDay } from "../experiments/run/summary.js";
 import { longitudeCount } from "../src/numerics/spectral-transform.js";
+import { KernelMemory } from "../src/simd/kernel-memory.js";
+import { multiplyAndAdd, OPERATIONS_PER_TURN } from "../src/simd/peak.js";
 import { machine, removeFolder, scratchFolder, timed } from "./support.js";
 
 /** The kernels of each part of the step, by name. The rest is the coupler, the surfaces and the diagnostics. */

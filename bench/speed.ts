@@ -4,7 +4,7 @@
 import { execSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { parseArgs } from "node:util";
-import { yearsPerDay } from "../experiments/output/summary.js";
+import { yearsPerDay } from "../experiments/run/summary.js";
 import { SECONDS_PER_DAY } from "../src/time/calendar.js";
 import { CLI, machine, median, removeFolder, scratchFolder, timed, timeRun } from "./support.js";
 

@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
-import type { RunSummary } from "../experiments/output/summary.js";
+import type { RunSummary } from "../experiments/run/summary.js";
 import { packageFile } from "../src/io/package-files.js";
 
 export const CLI = packageFile("dist", "cli", "main.js");

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { globalMeanRows, type RunSummary } from "../experiments/output/summary.js";
+import { globalMeanRows, type RunSummary } from "../experiments/run/summary.js";
 import { alignColumns, printable } from "./terminal.js";
 
 export function formatSummary(summary: RunSummary, folder: string): string {

@@ -1,4 +1,4 @@
-import { yearsPerDay } from "../experiments/output/summary.js";
+import { yearsPerDay } from "../experiments/run/summary.js";
 import type { CoupledSimulation } from "../src/coupler/coupled-simulation.js";
 import { formatDate } from "../src/time/dates.js";
 import { CLEAR_LINE } from "./terminal.js";

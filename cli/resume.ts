@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { resumeWith } from "../experiments/resume-simulation.js";
+import { resumeWith } from "../experiments/launch/resume-simulation.js";
 import { runToEnd } from "./run-to-end.js";
 import { collect, setOptions } from "./set-option.js";
 import { warn } from "./terminal.js";

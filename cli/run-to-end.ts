@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { constants } from "node:os";
 import { join } from "node:path";
-import { SUMMARY_FILE } from "../experiments/output/run-folder.js";
+import { SUMMARY_FILE } from "../experiments/run/run-folder.js";
 import type { CoupledSimulation } from "../src/coupler/coupled-simulation.js";
 import { formatSummary } from "./print-summary.js";
 import { showProgress } from "./progress.js";

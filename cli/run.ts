@@ -1,10 +1,11 @@
 import { existsSync } from "node:fs";
 import { basename, extname, join } from "node:path";
 import type { Command } from "commander";
+import type { ConfigSource } from "../experiments/config/config.js";
 import { describeKeys } from "../experiments/config/describe-keys.js";
 import { runSchema } from "../experiments/config/schema.js";
-import { type ConfigSource, presetNames, readConfigSource } from "../experiments/config/sources.js";
-import { buildSimulation } from "../experiments/create-simulation.js";
+import { buildSimulation } from "../experiments/launch/create-simulation.js";
+import { presetNames, readConfigSource } from "../experiments/run/config-files.js";
 import { runToEnd } from "./run-to-end.js";
 import { collect, setOptions } from "./set-option.js";
 import { alignColumns, warn } from "./terminal.js";

@@ -1,5 +1,5 @@
 import { parse } from "smol-toml";
-import type { ConfigSource } from "../experiments/config/sources.js";
+import type { ConfigSource } from "../experiments/config/config.js";
 import { InputError } from "../src/errors.js";
 import { isTable } from "../src/parameters/entries.js";
 

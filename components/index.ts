@@ -3,7 +3,7 @@ export { type CustomFields, FIELD_DEFINITIONS, type FieldDefinition, type FieldN
 export type { ComponentContext, ModelContext } from "../src/coupler/model-context.js";
 export { SurfaceModel, type SurfaceOptions } from "../src/coupler/surface-model.js";
 export { SurfaceStub } from "../src/coupler/surface-stub.js";
-export type { DiagnosticVariable } from "../src/diagnostics/variable.js";
+export type { DiagnosticVariable } from "../src/coupler/variable.js";
 export type { Field } from "../src/grids/grid.js";
 export type { Column, ColumnScheme } from "./atmosphere/physics/column-scheme.js";
 export { BucketLand, type BucketLandOptions } from "./land/bucket-land.js";

@@ -8,7 +8,7 @@ import { fileURLToPath } from "node:url";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
-const KERNEL_MODULE = "src/numerics/kernel-binary.generated.ts";
+const KERNEL_MODULE = "src/simd/kernel-binary.generated.ts";
 const BUILD_STAMP = "dist/.sources";
 
 function fingerprint(paths) {
@@ -30,11 +30,18 @@ function install() {
   execSync("npm ci --include=dev --ignore-scripts --no-audit --no-fund", { stdio: ["ignore", 2, 2] });
 }
 
+/** A file that holds any part of a lane kernel imports their vocabulary. */
+const kernelFiles = () =>
+  ["src", "components"]
+    .flatMap((folder) => readdirSync(folder, { recursive: true }).map((name) => join(folder, name)))
+    .filter((path) => path.endsWith(".ts") && holds(path, '/lanes.js"'))
+    .sort();
+
 async function buildKernels() {
-  const stamp = fingerprint(["src/kernels", "scripts"]);
+  const stamp = fingerprint(["src/simd/assembly", "scripts", ...kernelFiles()]);
   if (holds(KERNEL_MODULE, stamp)) return;
   const { compileKernels } = await import("./compile-kernels.mjs");
-  writeFileSync(KERNEL_MODULE, `// Built from src/kernels (${stamp}).\n${await compileKernels()}\n`);
+  writeFileSync(KERNEL_MODULE, `// Built from the kernels (${stamp}).\n${await compileKernels(kernelFiles())}\n`);
 }
 
 function compileTypeScript() {

@@ -1,9 +1,9 @@
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import asc from "assemblyscript/asc";
 import { vectorise } from "./vectorise/program.mjs";
 
-const ASSEMBLY = join("src", "kernels", "assembly");
+const ASSEMBLY = join("src", "simd", "assembly");
 const VECTORISED = join(ASSEMBLY, "vectorised.ts");
 // --debug keeps the names of the kernels for profilers, and costs no speed.
 const FLAGS =
@@ -36,11 +36,8 @@ async function compile(source, float) {
 }
 
 /** The text of a TypeScript module that holds all the kernels as WebAssembly, and the layout of their arguments. */
-export async function compileKernels() {
-  const laneKernels = readdirSync(join("src", "kernels"), { recursive: true })
-    .map((name) => join("src", "kernels", name))
-    .filter((path) => path.endsWith(".ts") && !path.startsWith(ASSEMBLY) && !path.endsWith("lanes.ts"));
-  const { double, single, layout } = vectorise(laneKernels.sort());
+export async function compileKernels(paths) {
+  const { double, single, layout } = vectorise(paths);
   return [
     'import type { KernelLayout } from "./kernel-memory.js";',
     `export const KERNEL_LAYOUT: KernelLayout = ${JSON.stringify(layout)};`,

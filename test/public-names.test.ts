@@ -4,8 +4,8 @@ import { expect, test } from "vitest";
 import { caseSchema } from "../experiments/calibration/cases/case-schema.js";
 import * as calibrationSchemas from "../experiments/calibration/schema.js";
 import { diagnosticSchema, runSchema } from "../experiments/config/schema.js";
-import { presetNames } from "../experiments/config/sources.js";
 import { createTomlDict } from "../experiments/index.js";
+import { presetNames } from "../experiments/run/config-files.js";
 import { packageFile } from "../src/io/package-files.js";
 
 /** Values and types, and the public members of each exported class, from the declarations that ship. */

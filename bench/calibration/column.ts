@@ -1,8 +1,8 @@
 import { CalibrationFile } from "../../experiments/calibration/calibration-config.js";
 import { recordProfiles } from "../../experiments/calibration/cases/cases-link.js";
 import { readPriors } from "../../experiments/calibration/read-priors.js";
-import { readConfigSource } from "../../experiments/config/sources.js";
 import { createSimulation, type RunConfig, RunError } from "../../experiments/index.js";
+import { readConfigSource } from "../../experiments/run/config-files.js";
 import { rowsOf } from "../../src/numerics/linear-algebra/matrix.js";
 import { median } from "../support.js";
 

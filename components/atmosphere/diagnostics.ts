@@ -1,6 +1,6 @@
+import { cmipVariable } from "../../src/coupler/cmip.js";
 import type { ModelContext } from "../../src/coupler/model-context.js";
-import { cmipVariable } from "../../src/diagnostics/cmip.js";
-import type { DiagnosticVariable, SigmaCoordinate } from "../../src/diagnostics/variable.js";
+import type { DiagnosticVariable, SigmaCoordinate } from "../../src/coupler/variable.js";
 import type { DynamicalCore } from "./dynamics/dynamical-core.js";
 import type { PhysicsDriver } from "./physics/physics-driver.js";
 

@@ -2,7 +2,7 @@ import { Component, type NamedArrays } from "../../src/coupler/component.js";
 import { AIR_FLUXES, AIR_STATE, type FieldName } from "../../src/coupler/fields.js";
 import type { AtmosphereContext } from "../../src/coupler/model-context.js";
 import { BadValueError } from "../../src/coupler/non-finite.js";
-import type { DiagnosticVariable } from "../../src/diagnostics/variable.js";
+import type { DiagnosticVariable } from "../../src/coupler/variable.js";
 import { InputError } from "../../src/errors.js";
 import type { Field } from "../../src/grids/grid.js";
 import { atmosphereDiagnostics } from "./diagnostics.js";

@@ -2,7 +2,7 @@ import { Component, type NamedArrays } from "../../src/coupler/component.js";
 import { AIR_FLUXES, AIR_STATE, ATMOSPHERE_INPUTS, type FieldName } from "../../src/coupler/fields.js";
 import type { ModelContext } from "../../src/coupler/model-context.js";
 import { BadValueError } from "../../src/coupler/non-finite.js";
-import type { DiagnosticVariable } from "../../src/diagnostics/variable.js";
+import type { DiagnosticVariable } from "../../src/coupler/variable.js";
 import { Clouds } from "./clouds.js";
 import { ColumnGrid, type Profile, valueAt } from "./column-grid.js";
 import type { ColumnState, SurfaceLayer } from "./column-state.js";

@@ -1,5 +1,5 @@
-import { cmipVariable } from "../../src/diagnostics/cmip.js";
-import type { DiagnosticVariable } from "../../src/diagnostics/variable.js";
+import { cmipVariable } from "../../src/coupler/cmip.js";
+import type { DiagnosticVariable } from "../../src/coupler/variable.js";
 import type { Clouds } from "./clouds.js";
 import type { ColumnGrid } from "./column-grid.js";
 import type { ColumnState } from "./column-state.js";

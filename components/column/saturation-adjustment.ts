@@ -1,4 +1,4 @@
-import { type Air, saturationHumidity, saturationSlope } from "../../src/kernels/air.js";
+import { type Air, saturationHumidity, saturationSlope } from "../../src/thermodynamics/saturation.js";
 
 export interface Parcel {
   temperature: number;

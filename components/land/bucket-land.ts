@@ -1,14 +1,15 @@
+import { cmipVariable } from "../../src/coupler/cmip.js";
 import type { NamedArrays } from "../../src/coupler/component.js";
 import { type FieldName, SURFACE_FLUXES } from "../../src/coupler/fields.js";
 import type { ModelContext } from "../../src/coupler/model-context.js";
 import { SurfaceModel } from "../../src/coupler/surface-model.js";
-import { cmipVariable } from "../../src/diagnostics/cmip.js";
-import type { DiagnosticVariable } from "../../src/diagnostics/variable.js";
+import type { DiagnosticVariable } from "../../src/coupler/variable.js";
 import type { Field } from "../../src/grids/grid.js";
-import { groundDirectAlbedo } from "../../src/kernels/surface/albedo.js";
-import { describeGround, fillBucket } from "../../src/kernels/surface/bucket.js";
-import { conductHeat } from "../../src/kernels/surface/soil.js";
-import { SoilHeat } from "./soil-heat.js";
+import type { Compiled } from "../../src/simd/kernel-memory.js";
+import type { Int } from "../../src/simd/lanes.js";
+import { any, kernel, LANES, max, min, type Real, type Reals } from "../../src/simd/lanes.js";
+import type { Air } from "../../src/thermodynamics/saturation.js";
+import { conductHeat, groundFlux, SoilHeat, type SoilUnderLand } from "./soil-heat.js";
 
 export interface BucketLandOptions {
   readonly areaFraction: Field;
@@ -59,7 +60,7 @@ export class BucketLand extends SurfaceModel {
   private readonly soilWater: Field;
   private readonly snow: Field;
   private readonly sunSensitivity: number;
-  private readonly directAlbedo: typeof groundDirectAlbedo;
+  private readonly directAlbedo: Compiled<typeof groundDirectAlbedo>;
   private readonly fillBucket: (runoffWeight: number) => void;
   private readonly conductHeat: () => void;
   private readonly describeGround: () => void;
@@ -175,3 +176,93 @@ export class BucketLand extends SurfaceModel {
     ];
   }
 }
+
+// The equations are with BucketLand.
+
+export interface BucketFields {
+  readonly radiative_energy_flux_sfc: Reals;
+  readonly turbulent_energy_flux: Reals;
+  readonly turbulent_moisture_flux: Reals;
+  readonly liquid_precipitation: Reals;
+  readonly snow_precipitation: Reals;
+  readonly runoff: Reals;
+  readonly beta: Reals;
+  readonly surface_temperature: Reals;
+  readonly surface_albedo: Reals;
+  readonly ground_heat_flux: Reals;
+}
+
+export interface Bucket extends SoilUnderLand {
+  readonly air: Air;
+  readonly fields: BucketFields;
+  /** kg m-2, as are the four thresholds. */
+  readonly soilWater: Reals;
+  readonly snow: Reals;
+  readonly overflowAt: Real;
+  readonly unstressedAt: Real;
+  readonly darkestAt: Real;
+  readonly halfCoverAt: Real;
+  readonly iceSheetFraction: Reals;
+  /** Of the top layer of soil, J m-2 K-1. */
+  readonly topCapacity: Real;
+  readonly efficiency: Real;
+  readonly moistAlbedo: Real;
+  readonly dryAlbedo: Real;
+  readonly snowAlbedo: Real;
+  readonly iceSheetAlbedo: Real;
+}
+
+/** Gives one step's fluxes to the snow, the bucket and the top layer. `runoffWeight` is its share of the mean runoff. */
+export const fillBucket = kernel("fillBucket", (bucket: Bucket, runoffWeight: Real): void => {
+  const { fields, soilWater, snow, topCapacity } = bucket;
+  const { cells, warmth, dt } = bucket.soil;
+  const { fusionHeat } = bucket.air;
+  for (let cell = 0; cell < cells; cell += LANES) {
+    const isLand = bucket.fraction[cell] !== 0;
+    if (!any(isLand)) continue;
+    const evaporated = dt * fields.turbulent_moisture_flux[cell];
+    const snowShare = snow[cell] > 0 ? min(1, snow[cell] / ((snow[cell] + bucket.halfCoverAt) * fields.beta[cell])) : 0;
+    const available = snow[cell] + dt * fields.snow_precipitation[cell];
+    const sublimated = min(available, evaporated * snowShare);
+    const loss = dt * (fields.radiative_energy_flux_sfc[cell] + fields.turbulent_energy_flux[cell]);
+    const heat = topCapacity * warmth[cell] - loss - fusionHeat * sublimated;
+    const melted = min(available - sublimated, max(heat / fusionHeat, 0));
+    warmth[cell] = isLand ? (heat - fusionHeat * melted) / topCapacity : warmth[cell];
+    snow[cell] = isLand ? available - sublimated - melted : snow[cell];
+
+    const water = soilWater[cell] + melted + sublimated + dt * fields.liquid_precipitation[cell] - evaporated;
+    soilWater[cell] = isLand ? min(water, bucket.overflowAt) : soilWater[cell];
+    fields.runoff[cell] += isLand ? (runoffWeight * (water - soilWater[cell])) / dt : 0;
+  }
+});
+
+/** Derives the fields that the coupler reads from the state. */
+export const describeGround = kernel("describeGround", (bucket: Bucket): void => {
+  const { fields, soil, soilWater, snow, dryAlbedo } = bucket;
+  const perDarkest = 1 / bucket.darkestAt;
+  const perUnstressed = 1 / bucket.unstressedAt;
+  for (let cell = 0; cell < soil.cells; cell += LANES) {
+    const cover = snow[cell] / (snow[cell] + bucket.halfCoverAt);
+    const water = max(soilWater[cell], 0);
+    const bare = dryAlbedo + (bucket.moistAlbedo - dryAlbedo) * min(water * perDarkest, 1);
+    const ground = bare + cover * (bucket.snowAlbedo - bare);
+    fields.surface_temperature[cell] = bucket.air.freezingPoint + soil.warmth[cell];
+    fields.surface_albedo[cell] = ground + bucket.iceSheetFraction[cell] * (bucket.iceSheetAlbedo - ground);
+    fields.beta[cell] = cover + (1 - cover) * bucket.efficiency * min(water * perUnstressed, 1);
+    fields.ground_heat_flux[cell] = groundFlux(soil, cell);
+  }
+});
+
+/**
+ * Rough ground and snow (Dickinson 1983): the albedo's odds are (1 + d) / (1 + 2 d mu) times those for diffuse light,
+ * so the two agree when the sun is 60 degrees from the zenith.
+ */
+export const groundDirectAlbedo = kernel(
+  "groundDirectAlbedo",
+  (direct: Reals, diffuse: Reals, cosine: Reals, sensitivity: Real, length: Int): void => {
+    for (let at = 0; at < length; at += LANES) {
+      const reflecting = diffuse[at] * (1 + sensitivity);
+      direct[at] = reflecting / (reflecting + (1 - diffuse[at]) * (1 + 2 * sensitivity * cosine[at]));
+    }
+  },
+);

@@ -3,14 +3,16 @@ import type { FieldName } from "../../src/coupler/fields.js";
 import type { ModelContext } from "../../src/coupler/model-context.js";
 import { SurfaceModel } from "../../src/coupler/surface-model.js";
 import type { Field } from "../../src/grids/grid.js";
-import { waterDirectAlbedo } from "../../src/kernels/surface/albedo.js";
+import type { Compiled } from "../../src/simd/kernel-memory.js";
+import type { Int, Real, Reals } from "../../src/simd/lanes.js";
+import { exp, kernel, LANES, log, max } from "../../src/simd/lanes.js";
 
 /** The diffuse albedo that goes with the formula for direct light. */
 const CLEAR_WATER_ALBEDO = 0.06;
 
 /** The surface of the sea, whatever sets its temperature. */
 export abstract class OpenWater extends SurfaceModel {
-  private readonly directAlbedo: typeof waterDirectAlbedo;
+  private readonly directAlbedo: Compiled<typeof waterDirectAlbedo>;
   private readonly brightening: number;
 
   constructor(context: ModelContext, options: ComponentOptions) {
@@ -42,3 +44,15 @@ export abstract class OpenWater extends SurfaceModel {
     return field;
   }
 }
+
+/** Open water under a beam at the cosine of zenith mu (Briegleb et al. 1986). `brightening` shifts the whole curve. */
+export const waterDirectAlbedo = kernel(
+  "waterDirectAlbedo",
+  (direct: Reals, cosine: Reals, brightening: Real, length: Int): void => {
+    for (let at = 0; at < length; at += LANES) {
+      const mu = max(cosine[at], 0.01);
+      const albedo = 0.026 / (exp(1.7 * log(mu)) + 0.065) + 0.15 * (mu - 0.1) * (mu - 0.5) * (mu - 1);
+      direct[at] = albedo + brightening * (1 - albedo);
+    }
+  },
+);

@@ -1,7 +1,7 @@
+import { cmipVariable } from "../../src/coupler/cmip.js";
 import type { NamedArrays } from "../../src/coupler/component.js";
 import type { ModelContext } from "../../src/coupler/model-context.js";
-import { cmipVariable } from "../../src/diagnostics/cmip.js";
-import type { DiagnosticVariable } from "../../src/diagnostics/variable.js";
+import type { DiagnosticVariable } from "../../src/coupler/variable.js";
 import type { Field } from "../../src/grids/grid.js";
 import { SeaIce } from "./sea-ice.js";
 

@@ -1,4 +1,4 @@
-import { findProfiles } from "../../src/diagnostics/profile-output.js";
+import { findProfiles } from "../../src/io/netcdf/profile-files.js";
 import { chart } from "../../src/report/charts.js";
 import type { Section } from "../../src/report/html.js";
 import type { FinishedRun } from "./finished-run.js";

@@ -8,8 +8,8 @@ import { loadHdf5 } from "../../src/io/hdf5.js";
 import { CF_CONVENTIONS, FILL_VALUE, gridLayout } from "../../src/io/netcdf/cf-grid.js";
 import { defineNetcdf } from "../../src/io/netcdf/writer.js";
 import { createTomlDict } from "../../src/io/parameter-files.js";
-import { PARAMETER_LOG } from "../config/resolved-config.js";
-import { buildSimulation } from "../create-simulation.js";
+import { buildSimulation } from "../launch/create-simulation.js";
+import { PARAMETER_LOG } from "../run/resolved-config.js";
 import { FinishedRun } from "./finished-run.js";
 
 export interface QFluxOptions {

@@ -8,10 +8,11 @@ import { Calendar, SECONDS_PER_DAY } from "../../src/time/calendar.js";
 import { parseDate } from "../../src/time/dates.js";
 import { parseDuration } from "../../src/time/duration.js";
 import { Timeline } from "../../src/time/timeline.js";
+import { Config, type ConfigSource } from "../config/config.js";
 import type { RunSettings } from "../config/schema.js";
-import { Config, type ConfigSource, readConfigSource } from "../config/sources.js";
-import { CONFIG_FILE, SUMMARY_FILE } from "../output/run-folder.js";
-import type { RunSummary } from "../output/summary.js";
+import { readConfigSource } from "../run/config-files.js";
+import { CONFIG_FILE, SUMMARY_FILE } from "../run/run-folder.js";
+import type { RunSummary } from "../run/summary.js";
 
 /** A run's folder, opened for reading. */
 export class FinishedRun {

@@ -5,9 +5,9 @@ import { defaultParameters, readParameterFile } from "../../src/io/parameter-fil
 import { parseToml } from "../../src/io/toml.js";
 import { type ParameterEntry, show } from "../../src/parameters/entries.js";
 import { html, prettyUnits, type Section, table } from "../../src/report/html.js";
-import { formatResolvedConfig, PARAMETER_LOG } from "../config/resolved-config.js";
-import { Config } from "../config/sources.js";
+import { Config } from "../config/config.js";
 import { resolveTiming } from "../config/timing.js";
+import { formatResolvedConfig, PARAMETER_LOG } from "../run/resolved-config.js";
 import type { FinishedRun } from "./finished-run.js";
 
 /** The settings and parameters that differ from those of a plain run of the same mode. */

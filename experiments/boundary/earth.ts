@@ -6,9 +6,9 @@ import { Regridder } from "../../src/grids/regridder.js";
 import type { Hdf5 } from "../../src/io/hdf5.js";
 import type { NetcdfFile } from "../../src/io/netcdf/file.js";
 import type { TimeVaryingField } from "../../src/time/time-interpolation.js";
-import type { Config } from "../config/sources.js";
-import { readCo2Series } from "./co2.js";
-import { InputFile } from "./input-file.js";
+import type { Config } from "../config/config.js";
+import { readCo2Series } from "../run/inputs/co2.js";
+import { InputFile } from "../run/inputs/input-file.js";
 import { followRecords } from "./records-in-time.js";
 
 /** Shares of the sea that may lack data: with a warning, and at all. Ships leave a quarter of it unobserved. */

@@ -3,7 +3,7 @@ import { type CalendarDate, SECONDS_PER_DAY } from "../../src/time/calendar.js";
 import { formatDate } from "../../src/time/dates.js";
 import { linearInTime, meanPreserving, monthNumber, type TimeVaryingField } from "../../src/time/time-interpolation.js";
 import { Timeline } from "../../src/time/timeline.js";
-import type { InputFile } from "./input-file.js";
+import type { InputFile } from "../run/inputs/input-file.js";
 
 export interface RecordUse {
   readonly timeline: Timeline;

@@ -8,7 +8,7 @@ import type { ParameterValues, Prior } from "../../src/calibration/priors/prior.
 import { InputError, within } from "../../src/errors.js";
 import { parseWith } from "../../src/io/config-values.js";
 import { isTable } from "../../src/parameters/entries.js";
-import { readConfigSource } from "../config/sources.js";
+import { readConfigSource } from "../run/config-files.js";
 import { type CalibrationSettings, calibrationSchema } from "./schema.js";
 
 type Written = z.input<typeof calibrationSchema>;

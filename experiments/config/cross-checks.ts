@@ -1,8 +1,8 @@
 // What no one key's schema can see.
 import type { Warn } from "../../src/errors.js";
+import type { Config } from "./config.js";
 import { whyUnread } from "./mode-rules.js";
 import { CONFIG_KEYS, MOST_SIGMA_LEVELS, notesOn, runSchema } from "./schema.js";
-import type { Config } from "./sources.js";
 
 /** A series in time that ends within this many seconds was surely written in hours. */
 const SHORTEST_SERIES = 120;

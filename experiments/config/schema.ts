@@ -14,8 +14,8 @@ import {
   table,
   text,
 } from "../../src/io/config-values.js";
-import { FLOAT_TYPES } from "../../src/numerics/kernel-memory.js";
 import { isTable, type ParameterTables } from "../../src/parameters/entries.js";
+import { FLOAT_TYPES } from "../../src/simd/kernel-memory.js";
 import { UNIVERSAL_FUNCTION_NAMES } from "../../src/thermodynamics/universal-functions.js";
 import { CALENDAR_NAMES } from "../../src/time/calendar.js";
 import { CALENDAR_ALIASES } from "../../src/time/cf-time.js";

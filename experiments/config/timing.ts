@@ -4,9 +4,9 @@ import { Calendar, SECONDS_PER_DAY } from "../../src/time/calendar.js";
 import { parseDate } from "../../src/time/dates.js";
 import { type Duration, formatDuration, seconds } from "../../src/time/duration.js";
 import { Timeline } from "../../src/time/timeline.js";
+import type { Config } from "./config.js";
 import { whyUnread } from "./mode-rules.js";
 import type { ConfigKey } from "./schema.js";
-import type { Config } from "./sources.js";
 
 /** The run's clock. Steps and the end time are in seconds. */
 export interface Timing {

@@ -5,7 +5,7 @@ import { PrescribedGround } from "../../components/land/prescribed-ground.js";
 import { SlabOcean } from "../../components/ocean/slab-ocean.js";
 import { LatLonGrid } from "../../src/grids/lat-lon-grid.js";
 import { RADIANS_PER_DEGREE } from "../../src/grids/sphere.js";
-import type { Config } from "../config/sources.js";
+import type { Config } from "../config/config.js";
 import type { Mode, ModeContext, Wiring } from "./mode.js";
 
 /** One cell, which stands for the whole planet in the budgets. */

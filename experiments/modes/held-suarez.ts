@@ -1,5 +1,5 @@
 import { restingAtmosphere } from "../../components/atmosphere/initial-state.js";
-import { heldSuarezForcing } from "../../components/atmosphere/physics/schemes.js";
+import { heldSuarezForcing } from "../../components/atmosphere/schemes.js";
 import type { Mode } from "./mode.js";
 import { atmosphere } from "./parts.js";
 import { withUserSchemes } from "./physics.js";

@@ -1,8 +1,8 @@
-import { bandRadiation } from "../../components/atmosphere/physics/band-radiation.js";
 import { type ColumnScheme, columnScheme } from "../../components/atmosphere/physics/column-scheme.js";
 import type { SchemeFactory } from "../../components/atmosphere/physics/columns.js";
-import { heldRadiation } from "../../components/atmosphere/physics/radiation.js";
-import * as schemes from "../../components/atmosphere/physics/schemes.js";
+import { bandRadiation } from "../../components/atmosphere/physics/radiation/band-radiation.js";
+import { heldRadiation } from "../../components/atmosphere/physics/radiation/held-radiation.js";
+import * as schemes from "../../components/atmosphere/schemes.js";
 import { InputError } from "../../src/errors.js";
 import type { Field } from "../../src/grids/grid.js";
 import type { ModeContext } from "./mode.js";

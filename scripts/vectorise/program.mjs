@@ -1,5 +1,5 @@
-// Translates the lane kernels (see src/kernels/lanes.ts) into one AssemblyScript module. Every function is inlined,
-// and each exported function that returns nothing becomes a kernel. Those tagged @float32 get a second, float32 form.
+// Translates the lane kernels (see src/simd/lanes.ts) into one AssemblyScript module. Every function is inlined,
+// and each `kernel(...)` is exported. A `float32Kernel(...)` gets a second, float32 form.
 import { readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { parse } from "@babel/parser";
@@ -29,20 +29,13 @@ class Module {
     this.imports = new Map();
     this.names = new Map();
     this.constants = new Map();
-    this.functions = [];
     for (const statement of parse(readFileSync(path, "utf8"), { sourceType: "module", plugins: ["typescript"] }).program
       .body) {
-      const hasSingle = statement.leadingComments?.at(-1).value.includes("@float32");
-      this.collect(
-        statement.declaration ?? statement,
-        statement.type === "ExportNamedDeclaration",
-        hasSingle,
-        `m${index}_`,
-      );
+      this.collect(statement.declaration ?? statement, `m${index}_`);
     }
   }
 
-  collect(node, isExported, hasSingle, prefix) {
+  collect(node, prefix) {
     if (node.type === "ImportDeclaration") {
       const source = join(dirname(this.path), node.source.value.replace(/\.js$/, ".ts"));
       for (const { local } of node.specifiers) this.imports.set(local.name, source);
@@ -50,26 +43,29 @@ class Module {
       const fields = node.body.body.map(({ key, typeAnnotation }) => [key.name, typeName(typeAnnotation)]);
       this.program.define(this.program.interfaces, node.id.name, { parent: node.extends?.[0].expression.name, fields });
     } else if (node.type === "VariableDeclaration") {
-      for (const { id, init } of node.declarations) this.constants.set(id.name, init);
+      for (const { id, init } of node.declarations) {
+        const marker = init?.callee?.name;
+        if (marker !== "kernel" && marker !== "float32Kernel") this.constants.set(id.name, init);
+        else this.program.queue.add(this.declare({ ...init.arguments[1], id }, prefix, true, marker !== "kernel"));
+      }
     } else if (node.type === "FunctionDeclaration") {
-      const parameters = node.params.map(({ typeAnnotation }) => typeName(typeAnnotation));
-      const signature = {
-        type: "function",
-        code: prefix + node.id.name,
-        parameters,
-        result: typeName(node.returnType),
-      };
-      this.names.set(node.id.name, signature);
-      this.functions.push({ node, signature, hasSingle, isKernel: isExported && signature.result === "void" });
-    } else {
-      throw new Error(`${this.path}:${node.loc.start.line}: ${node.type} is outside the subset`);
+      this.declare(node, prefix, false, false);
     }
+  }
+
+  declare(node, prefix, isKernel, hasSingle) {
+    const parameters = node.params.map(({ typeAnnotation }) => typeName(typeAnnotation));
+    const signature = { type: "function", code: prefix + node.id.name, parameters, result: typeName(node.returnType) };
+    const found = { module: this, node, signature, hasSingle, isKernel };
+    this.names.set(node.id.name, found);
+    return found;
   }
 
   resolve(name) {
     if (this.constants.has(name))
       return new Statements(this, this.program).expressions.translate(this.constants.get(name));
-    return this.names.get(name) ?? this.program.modules.get(this.imports.get(name))?.resolve(name);
+    if (this.names.has(name)) this.program.queue.add(this.names.get(name));
+    return this.names.get(name)?.signature ?? this.program.modules.get(this.imports.get(name))?.resolve(name);
   }
 
   translate({ node, signature: { code, parameters, result }, isKernel, hasSingle }) {
@@ -98,6 +94,8 @@ class Program {
   modules = new Map();
   interfaces = new Map();
   kernels = new Map();
+  /** The kernels, and the functions that they reach. */
+  queue = new Set();
   constants = [];
   workingBytes = 0;
 
@@ -134,9 +132,7 @@ class Program {
 export function vectorise(paths) {
   const program = new Program();
   for (const [index, path] of paths.entries()) program.modules.set(path, new Module(path, index, program));
-  const functions = [...program.modules.values()].flatMap((module) =>
-    module.functions.map((found) => module.translate(found)),
-  );
+  const functions = Array.from(program.queue, (found) => found.module.translate(found));
   const constants = `const CONSTANTS = memory.data<float>([${program.constants.map((value) => (Number.isFinite(value) ? value.toExponential() : value)).join(", ")}]);`;
   const source = (intrinsics, kernels) =>
     [

@@ -1,9 +1,9 @@
-import type { DiagnosticVariable } from "../diagnostics/variable.js";
 import { InputError, type Warn, warnOnConsole } from "../errors.js";
 import type { Field, Grid } from "../grids/grid.js";
 import { didYouMean } from "../suggest.js";
 import type { FieldDefinition, FieldName } from "./fields.js";
 import type { ModelContext } from "./model-context.js";
+import type { DiagnosticVariable } from "./variable.js";
 
 /** Live arrays by name. A checkpoint saves them, and a restart writes into them. */
 export type NamedArrays = Readonly<Record<string, Float64Array>>;

@@ -1,5 +1,3 @@
-import { type CatalogueEntry, diagnosticCatalogue, findVariable, type UserVariable } from "../diagnostics/catalogue.js";
-import type { DiagnosticsHandler } from "../diagnostics/handler.js";
 import { InputError, RunError, type Warn, warnOnConsole } from "../errors.js";
 import type { Field } from "../grids/grid.js";
 import type { LatLonGrid } from "../grids/lat-lon-grid.js";
@@ -9,7 +7,8 @@ import type { UniversalFunctionName } from "../thermodynamics/universal-function
 import type { CalendarDate } from "../time/calendar.js";
 import { type Callback, compileSchedule } from "../time/callbacks.js";
 import type { Timeline } from "../time/timeline.js";
-import type { Component } from "./component.js";
+import { type CatalogueEntry, diagnosticCatalogue, findVariable, type UserVariable } from "./catalogue.js";
+import type { Component, NamedArrays } from "./component.js";
 import { ConservationCheck, type Quantity } from "./conservation.js";
 import { Exchange, type ModelSims } from "./exchange.js";
 import type { ExchangeFields } from "./exchange-fields.js";
@@ -21,6 +20,19 @@ export type DirectoryName = "root" | "atmos" | "land" | "ocean" | "ice" | "coupl
 export type DirectoryPaths = Readonly<Record<DirectoryName, string>>;
 
 export type RunStatus = "completed" | "interrupted" | "failed";
+
+/** What the coupler needs of the diagnostics. */
+export interface Recorder {
+  readonly globalMeans: { values(): Record<string, number> };
+  /** One for each output file. */
+  readonly diagnostics: readonly { readonly records: number }[];
+  /** Called after each coupling step. */
+  sample(from: number, to: number): void;
+  /** Begins every period at time `t`, for a branch. */
+  startAt(t: number): void;
+  /** The half-finished means, by their group in a checkpoint. */
+  state(): Readonly<Record<string, NamedArrays>>;
+}
 
 export interface CoupledSimulationOptions {
   readonly context: AtmosphereContext;
@@ -61,7 +73,7 @@ export class CoupledSimulation {
   /** Absent when the simulation writes nothing. */
   readonly dirPaths: DirectoryPaths | undefined;
   readonly conservationChecks: Readonly<Record<Quantity, ConservationCheck>> | undefined;
-  diagnosticsHandler: DiagnosticsHandler | undefined;
+  diagnosticsHandler: Recorder | undefined;
   /** @internal */
   readonly exchange: Exchange;
   /** @internal */

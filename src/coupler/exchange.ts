@@ -1,6 +1,6 @@
 import { InputError } from "../errors.js";
 import type { Field, Grid } from "../grids/grid.js";
-import { radiativeTemperature, type TileArrays } from "../kernels/surface/fluxes.js";
+import type { Compiled } from "../simd/kernel-memory.js";
 import { updateAreaFractions } from "./area-fractions.js";
 import type { Component, NamedArrays } from "./component.js";
 import {
@@ -22,6 +22,7 @@ import { requireFinite } from "./non-finite.js";
 import { requirePlausibleSurface } from "./plausible-surface.js";
 import { SeaInputs } from "./sea-inputs.js";
 import type { FluxSettings } from "./surface-fluxes.js";
+import { radiativeTemperature, type TileArrays } from "./surface-fluxes.js";
 import type { SurfaceModel } from "./surface-model.js";
 import { SURFACE_PROPERTIES, SURFACE_ROLES, type SurfaceRole, SurfaceTile } from "./surface-tile.js";
 
@@ -58,7 +59,7 @@ export class Exchange {
   private readonly added: ExchangeFieldName[];
   /** Fields that components take beyond those that the coupler hands to every one of their kind. */
   private readonly subscriptions: { component: Component; tile?: SurfaceTile; name: ExchangeFieldName }[];
-  private readonly toRadiativeTemperature: typeof radiativeTemperature;
+  private readonly toRadiativeTemperature: Compiled<typeof radiativeTemperature>;
 
   /** `fluxSettings` is called only if there is a surface. */
   constructor(

@@ -1,8 +1,8 @@
 import type { Field, Grid } from "../grids/grid.js";
 import type { LatLonGrid } from "../grids/lat-lon-grid.js";
-import { ArrayMath } from "../numerics/array-math.js";
-import { KernelMemory, type KernelOptions } from "../numerics/kernel-memory.js";
 import type { ParamDict } from "../parameters/param-dict.js";
+import { ArrayMath } from "../simd/array-math.js";
+import { KernelMemory, type KernelOptions } from "../simd/kernel-memory.js";
 import { Thermodynamics } from "../thermodynamics/moist-air.js";
 import type { Timeline } from "../time/timeline.js";
 

@@ -92,7 +92,7 @@ export class Snapshots {
       this.records().forEach(copy);
     } else {
       for (const check of Object.values(sim.conservationChecks ?? {})) check.start(t);
-      for (const diagnostic of sim.diagnosticsHandler?.diagnostics ?? []) diagnostic.startAt(t);
+      sim.diagnosticsHandler?.startAt(t);
     }
   }
 
@@ -103,11 +103,7 @@ export class Snapshots {
       ...Object.values(conservationChecks ?? {}).flatMap(({ quantity, totals }) =>
         under("budget", { [quantity]: totals }),
       ),
-      ...under("global_means", diagnosticsHandler?.globalMeans.state() ?? {}),
-      ...(diagnosticsHandler?.diagnostics ?? []).flatMap((diagnostic) => {
-        const { folder, name } = diagnostic.plan.layout;
-        return under(`diagnostics/${folder}/${name}`, diagnostic.state());
-      }),
+      ...Object.entries(diagnosticsHandler?.state() ?? {}).flatMap(([group, arrays]) => under(group, arrays)),
     ];
   }
 }

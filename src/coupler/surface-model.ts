@@ -1,6 +1,9 @@
 import type { Field } from "../grids/grid.js";
-import { saturateSurface } from "../kernels/air.js";
+import type { Int, Reals } from "../simd/lanes.js";
+import { float32Kernel, LANES } from "../simd/lanes.js";
 import type { Thermodynamics } from "../thermodynamics/moist-air.js";
+import type { Air } from "../thermodynamics/saturation.js";
+import { saturationHumidity } from "../thermodynamics/saturation.js";
 import { Component, type ComponentOptions } from "./component.js";
 import { type FieldName, SURFACE_FLUXES } from "./fields.js";
 import type { ModelContext } from "./model-context.js";
@@ -45,3 +48,17 @@ export abstract class SurfaceModel extends Component {
     return super.getField(name);
   }
 }
+
+export interface SaturatedSurface {
+  readonly air: Air;
+  readonly humidity: Reals;
+  readonly temperature: Reals;
+  readonly pressure: Reals;
+}
+
+export const saturateSurface = float32Kernel(
+  "saturateSurface",
+  ({ air, humidity, temperature, pressure }: SaturatedSurface, length: Int): void => {
+    for (let at = 0; at < length; at += LANES) humidity[at] = saturationHumidity(air, temperature[at], pressure[at]);
+  },
+);

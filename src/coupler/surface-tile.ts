@@ -1,5 +1,4 @@
 import type { Field } from "../grids/grid.js";
-import { radiativeFluxes, type TileArrays, turbulentFluxes } from "../kernels/surface/fluxes.js";
 import type { NamedArrays } from "./component.js";
 import type { ExchangeFields } from "./exchange-fields.js";
 import { AIR_STATE, type FieldName, type SurfaceFluxName } from "./fields.js";
@@ -7,6 +6,7 @@ import { FluxAverager } from "./flux-averager.js";
 import { GridLink } from "./grid-link.js";
 import type { ModelContext } from "./model-context.js";
 import type { FluxSettings } from "./surface-fluxes.js";
+import { radiativeFluxes, type TileArrays, turbulentFluxes } from "./surface-fluxes.js";
 import type { SurfaceModel } from "./surface-model.js";
 
 /** In the order in which they step: the land's runoff reaches the ocean in the same coupling step. */

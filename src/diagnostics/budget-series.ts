@@ -1,7 +1,7 @@
+import { FOLDER_NAMES, type OutputFolder } from "../coupler/catalogue.js";
 import type { ConservationCheck } from "../coupler/conservation.js";
 import { SECONDS_PER_DAY } from "../time/calendar.js";
 import { seconds } from "../time/duration.js";
-import { FOLDER_NAMES, type OutputFolder } from "./catalogue.js";
 import type { DiagnosticPlan } from "./scheduled-diagnostic.js";
 
 const UNITS = { energy: "J m-2", water: "kg m-2" };

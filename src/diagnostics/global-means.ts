@@ -1,7 +1,7 @@
+import type { CatalogueEntry } from "../coupler/catalogue.js";
 import type { NamedArrays } from "../coupler/component.js";
 import type { ModelContext } from "../coupler/model-context.js";
-import type { CatalogueEntry } from "./catalogue.js";
-import type { DiagnosticVariable } from "./variable.js";
+import type { DiagnosticVariable } from "../coupler/variable.js";
 
 const SUMMARISED = ["tas", "pr", "evspsbl", "rsdt", "rsut", "rlut", "clt", "ps"];
 

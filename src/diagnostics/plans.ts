@@ -1,11 +1,11 @@
+import { type CatalogueEntry, findVariable } from "../coupler/catalogue.js";
 import type { ModelContext } from "../coupler/model-context.js";
+import type { SigmaCoordinate } from "../coupler/variable.js";
 import { InputError } from "../errors.js";
 import { type Duration, durationLabel, formatDuration } from "../time/duration.js";
-import { type CatalogueEntry, findVariable } from "./catalogue.js";
 import { lowestPressure, PressureInterpolator, standardLevelsWithin } from "./pressure-levels.js";
 import type { Reduction } from "./reduction.js";
 import type { DiagnosticPlan } from "./scheduled-diagnostic.js";
-import type { SigmaCoordinate } from "./variable.js";
 
 /** One entry of the `diagnostics` list. */
 export interface DiagnosticRequest {

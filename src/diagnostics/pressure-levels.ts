@@ -1,6 +1,6 @@
-import { interpolateToPressure } from "../kernels/pressure-levels.js";
-import type { KernelMemory } from "../numerics/kernel-memory.js";
-import type { DiagnosticVariable, SigmaCoordinate } from "./variable.js";
+import type { DiagnosticVariable, SigmaCoordinate } from "../coupler/variable.js";
+import type { Compiled, KernelMemory } from "../simd/kernel-memory.js";
+import { any, type Int, kernel, LANES, max, min, type Real, type Reals, type Table } from "../simd/lanes.js";
 
 /** CMIP's standard levels, Pa. */
 const STANDARD_LEVELS = [1000, 925, 850, 700, 600, 500, 400, 300, 250, 200, 150, 100, 70, 50, 30, 20, 10].map(
@@ -18,7 +18,7 @@ export function standardLevelsWithin(coordinate: SigmaCoordinate): number[] {
 
 /** Interpolates in ln(pressure) from model levels. */
 export class PressureInterpolator {
-  private readonly kernel: typeof interpolateToPressure;
+  private readonly kernel: Compiled<typeof interpolateToPressure>;
   private readonly logSigma: Float64Array;
   private readonly logSurfacePressure: Float64Array;
   private readonly values: Float64Array;
@@ -76,3 +76,42 @@ export class PressureInterpolator {
     this.surfaceTime = t;
   }
 }
+
+/**
+ * Interpolates a stack of model levels, [level][cell], to the pressure p, linearly in x = ln(p / ps). A `curvature` of
+ * 1 makes it quadratic, by the `slopes` d(value)/dx. Beyond the top and lowest levels it gives their values.
+ */
+export const interpolateToPressure = kernel(
+  "interpolateToPressure",
+  (
+    result: Reals,
+    first: Int,
+    values: Reals,
+    slopes: Reals,
+    curvature: Int,
+    logPressure: Real,
+    logSurfacePressure: Reals,
+    cells: Int,
+    logSigma: Table,
+    lowest: Int,
+  ): void => {
+    // The level above the target. Neighbouring cells mostly share it.
+    let k = 0;
+    for (let cell = 0; cell < cells; cell += LANES) {
+      const x = min(max(logPressure - logSurfacePressure[cell], logSigma[0]), logSigma[lowest]);
+      for (let below = k + 1; any(x > logSigma[below]); below++) k = below;
+      let value: Real = 0;
+      for (let above = k; above >= 0; above--) {
+        k = above;
+        const at = k * cells + cell;
+        const span = logSigma[k + 1] - logSigma[k];
+        const weight = (x - logSigma[k]) / span;
+        let inLayer = values[at] + weight * (values[at + cells] - values[at]);
+        if (curvature > 0) inLayer += 0.5 * weight * (1 - weight) * (slopes[at] - slopes[at + cells]) * span;
+        value = x <= logSigma[k + 1] ? inLayer : value;
+        if (!any(x < logSigma[k])) break;
+      }
+      result[first + cell] = value;
+    }
+  },
+);

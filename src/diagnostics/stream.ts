@@ -1,7 +1,7 @@
+import type { OutputFolder } from "../coupler/catalogue.js";
+import type { DiagnosticVariable, SigmaCoordinate } from "../coupler/variable.js";
 import type { Grid } from "../grids/grid.js";
 import type { Axis } from "../grids/lat-lon-grid.js";
-import type { OutputFolder } from "./catalogue.js";
-import type { DiagnosticVariable, SigmaCoordinate } from "./variable.js";
 
 export type StreamVariable = Pick<
   DiagnosticVariable,

@@ -1,5 +1,4 @@
 import { createHash } from "node:crypto";
-import type { Snapshot } from "../coupler/snapshot.js";
 import { InputError } from "../errors.js";
 import { replaceFile } from "./atomic-file.js";
 import { type Group, getDataset, type Hdf5, writeAttributes } from "./hdf5.js";
@@ -15,7 +14,7 @@ export interface Checkpoint {
   readonly parameters: string;
   /** Each role's component, as `atmos=SpectralAtmosphere, land=BucketLand`. */
   readonly components: string;
-  readonly arrays: Snapshot;
+  readonly arrays: ReadonlyMap<string, Float64Array>;
 }
 
 /** A checkpoint that cannot be read, or whose contents are not what was written. */

@@ -1,4 +1,4 @@
 import { workerData } from "node:worker_threads";
-import { serve } from "../numerics/team.js";
+import { serve } from "../simd/team.js";
 
 serve(workerData);

@@ -1,7 +1,7 @@
 import { availableParallelism } from "node:os";
 import { Worker } from "node:worker_threads";
 import { InputError } from "../errors.js";
-import type { Threads } from "../numerics/team.js";
+import type { Threads } from "../simd/team.js";
 import { packageFile } from "./package-files.js";
 
 const MOST_THREADS = 16;

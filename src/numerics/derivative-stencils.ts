@@ -1,4 +1,4 @@
-import type { KernelMemory } from "./kernel-memory.js";
+import type { KernelMemory } from "../simd/kernel-memory.js";
 import { epsilon, type Harmonics } from "./spherical-harmonics.js";
 
 export type Stencil =

@@ -1,7 +1,7 @@
-import { ROWS_PER_THREAD } from "../kernels/dynamics/layout.js";
+import type { KernelMemory } from "../simd/kernel-memory.js";
+import { ROWS_PER_THREAD } from "../simd/working-rows.js";
 import { derivativeStencils, type Stencil } from "./derivative-stencils.js";
 import { gaussLegendre } from "./gauss-legendre.js";
-import type { KernelMemory } from "./kernel-memory.js";
 import { type Harmonics, legendreFunctions, triangularHarmonics } from "./spherical-harmonics.js";
 
 /** Lengths that the FFT can factor and that split into whole blocks of four rings. */

@@ -1,5 +1,5 @@
-import { type Air, saturationHumidity, saturationPressure } from "../kernels/air.js";
 import type { ParamDict } from "../parameters/param-dict.js";
+import { type Air, saturationHumidity, saturationPressure } from "./saturation.js";
 
 /**
  * The constants that the coupler and every component share, and saturation.

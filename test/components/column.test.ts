@@ -5,8 +5,8 @@ import { adjustSaturation, newParcel } from "../../components/column/saturation-
 import { Transport } from "../../components/column/transport.js";
 import { createSimulation, InputError, resumeSimulation } from "../../experiments/index.js";
 import { interpolateProfile } from "../../src/calibration/reference/reference-model.js";
-import { saturationHumidity } from "../../src/kernels/air.js";
 import { Random } from "../../src/numerics/random.js";
+import { saturationHumidity } from "../../src/thermodynamics/saturation.js";
 import { caseConfig, caseMeans, rmsBetween } from "../support/cases.js";
 import { readVariable, scratch } from "../support/files.js";
 import { testContext } from "../support/models.js";

@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { bandRadiation } from "../../components/atmosphere/physics/band-radiation.js";
-import { keplerOrbit, meanSunlight } from "../../components/atmosphere/physics/orbit.js";
-import { heldRadiation } from "../../components/atmosphere/physics/radiation.js";
-import * as schemes from "../../components/atmosphere/physics/schemes.js";
+import { bandRadiation } from "../../components/atmosphere/physics/radiation/band-radiation.js";
+import { heldRadiation } from "../../components/atmosphere/physics/radiation/held-radiation.js";
+import { keplerOrbit, meanSunlight } from "../../components/atmosphere/physics/radiation/orbit.js";
+import * as schemes from "../../components/atmosphere/schemes.js";
 import { largestGap, sum } from "../support/arrays.js";
 import { apply, columnBench, lapsing } from "../support/columns.js";
 import { testContext } from "../support/models.js";

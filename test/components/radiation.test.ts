@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { bandRadiation } from "../../components/atmosphere/physics/band-radiation.js";
-import { heldRadiation } from "../../components/atmosphere/physics/radiation.js";
-import { planckShareAbove } from "../../components/atmosphere/physics/spectrum.js";
+import { bandRadiation } from "../../components/atmosphere/physics/radiation/band-radiation.js";
+import { heldRadiation } from "../../components/atmosphere/physics/radiation/held-radiation.js";
+import { planckShareAbove } from "../../components/atmosphere/physics/radiation/spectrum.js";
 import { apply, columnBench, lapsing } from "../support/columns.js";
 
 const EQUINOX = 79 * 86400;

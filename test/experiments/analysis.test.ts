@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { readCo2Series } from "../../experiments/boundary/co2.js";
 import { createSimulation, diagnoseQFlux, namedGrid, scoreRun, writeReport } from "../../experiments/index.js";
+import { readCo2Series } from "../../experiments/run/inputs/co2.js";
 import { measureErrors } from "../../src/diagnostics/scores/errors.js";
 import { readVariable, scratch, terrella } from "../support/files.js";
 import { FixedAir, SMALL, testContext } from "../support/models.js";

@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { createSimulation } from "../../experiments/index.js";
 import { PressureInterpolator } from "../../src/diagnostics/pressure-levels.js";
-import { KernelMemory } from "../../src/numerics/kernel-memory.js";
+import { KernelMemory } from "../../src/simd/kernel-memory.js";
 import { largestGap } from "../support/arrays.js";
 import { readVariable, scratch } from "../support/files.js";
 import { SMALL } from "../support/models.js";

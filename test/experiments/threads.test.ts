@@ -2,9 +2,9 @@ import { Worker } from "node:worker_threads";
 import { expect, test } from "vitest";
 import { createSimulation, stateHash } from "../../experiments/index.js";
 import { workerThreads } from "../../src/io/threads.js";
-import { fillValues } from "../../src/kernels/arrays.js";
-import { JobBoard, PAGES } from "../../src/numerics/job-board.js";
-import { KernelMemory } from "../../src/numerics/kernel-memory.js";
+import { fillValues } from "../../src/simd/arrays.js";
+import { JobBoard, PAGES } from "../../src/simd/job-board.js";
+import { KernelMemory } from "../../src/simd/kernel-memory.js";
 import { largestGap } from "../support/arrays.js";
 import { SMALL, steps } from "../support/models.js";
 import { pause } from "../support/runs.js";
@@ -51,11 +51,11 @@ test("float32 follows float64 until the weather parts them", async () => {
 });
 
 const fillAll = (memory, target) =>
-  memory.team.forEach(64, (job) => memory.team.kernels[fillValues.name](target.byteOffset + 512 * job, job, 64));
+  memory.team.forEach(64, (job) => memory.team.kernels[fillValues.kernelName](target.byteOffset + 512 * job, job, 64));
 
 test("routines keep their own calls, follow their argument, and outnumber the board's pages", () => {
   const memory = new KernelMemory({ threads: { count: 2, launch: () => {} } });
-  const fill = memory.team.kernels[fillValues.name];
+  const fill = memory.team.kernels[fillValues.kernelName];
   const targets = Array.from({ length: PAGES + 2 }, () => memory.allocate(6));
   const routines = targets.map((target, index) =>
     memory.team.routine(3, (job, value) => fill(target.byteOffset + 16 * job, value + 10 * index + job, 2)),

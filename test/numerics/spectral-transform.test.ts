@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { gaussianGrid } from "../../src/grids/lat-lon-grid.js";
 import { gaussLegendre } from "../../src/numerics/gauss-legendre.js";
-import { KernelMemory } from "../../src/numerics/kernel-memory.js";
 import { SpectralTransform } from "../../src/numerics/spectral-transform.js";
+import { KernelMemory } from "../../src/simd/kernel-memory.js";
 import { largestGap } from "../support/arrays.js";
 
 const { sin, cos } = Math;

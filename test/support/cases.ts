@@ -1,6 +1,6 @@
 import { recordProfiles } from "../../experiments/calibration/cases/cases-link.js";
-import { readConfigSource } from "../../experiments/config/sources.js";
 import { createSimulation } from "../../experiments/index.js";
+import { readConfigSource } from "../../experiments/run/config-files.js";
 import { fromRows, meanRow } from "../../src/numerics/linear-algebra/matrix.js";
 
 export const caseConfig = (name, changes = {}) => ({ ...readConfigSource(name).values, ...changes });

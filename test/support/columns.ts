@@ -1,7 +1,6 @@
 import { stretchedLevels } from "../../components/atmosphere/dynamics/sigma-levels.js";
-import { allocateColumns } from "../../components/atmosphere/physics/columns.js";
+import { allocateColumns, updateHeights } from "../../components/atmosphere/physics/columns.js";
 import { evenAxis, LatLonGrid } from "../../src/grids/lat-lon-grid.js";
-import { updateHeights } from "../../src/kernels/physics/columns.js";
 import { sum } from "./arrays.js";
 import { testContext } from "./models.js";
 

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { saturateSurface } from "../../src/kernels/air.js";
+import { saturateSurface } from "../../src/coupler/surface-model.js";
 import { universalFunctions } from "../../src/thermodynamics/universal-functions.js";
 import { testContext } from "../support/models.js";
 

@@ -1,11 +1,11 @@
 import type { Ledger } from "../../../src/coupler/component.js";
 import type { ModelContext } from "../../../src/coupler/model-context.js";
 import type { Field } from "../../../src/grids/grid.js";
-import type { GridState } from "../../../src/kernels/dynamics/layout.js";
-import { stepWavenumber } from "../../../src/kernels/dynamics/spectral-step.js";
 import type { Geometry } from "./geometry.js";
 import { Hyperdiffusion } from "./hyperdiffusion.js";
+import type { GridState } from "./layout.js";
 import { SemiImplicitMatrices } from "./semi-implicit.js";
+import { stepWavenumber } from "./spectral-step.js";
 import { DynamicalTendencies } from "./tendencies.js";
 import { TimeLevel } from "./time-level.js";
 

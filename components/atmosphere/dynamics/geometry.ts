@@ -1,9 +1,9 @@
 import type { AtmosphereContext } from "../../../src/coupler/model-context.js";
 import type { Field } from "../../../src/grids/grid.js";
 import type { LatLonGrid } from "../../../src/grids/lat-lon-grid.js";
-import type { GridState, Layout, SpectralState, VolumeRows, Volumes } from "../../../src/kernels/dynamics/layout.js";
-import type { KernelMemory } from "../../../src/numerics/kernel-memory.js";
 import { SpectralTransform, type Waves } from "../../../src/numerics/spectral-transform.js";
+import type { KernelMemory } from "../../../src/simd/kernel-memory.js";
+import type { GridState, Layout, SpectralState, VolumeRows, Volumes } from "./layout.js";
 import type { SigmaLevels } from "./sigma-levels.js";
 
 /** The planet and its discretisation. */

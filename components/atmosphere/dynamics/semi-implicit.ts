@@ -1,5 +1,5 @@
 import { inverse, Matrix } from "ml-matrix";
-import type { Air } from "../../../src/kernels/air.js";
+import type { Air } from "../../../src/thermodynamics/saturation.js";
 import type { Geometry } from "./geometry.js";
 
 /** The matrices of the gravity-wave equations that `stepWavenumber` treats implicitly, and describes. */

@@ -1,9 +1,9 @@
 import type { Field } from "../../../src/grids/grid.js";
-import type { Air } from "../../../src/kernels/air.js";
-import { type GridDynamics, gridTendencies } from "../../../src/kernels/dynamics/grid-tendencies.js";
-import type { SpectralState, StateRows, Volumes } from "../../../src/kernels/dynamics/layout.js";
 import type { SpectralTransform, Waves } from "../../../src/numerics/spectral-transform.js";
+import type { Air } from "../../../src/thermodynamics/saturation.js";
 import type { Geometry } from "./geometry.js";
+import { type GridDynamics, gridTendencies } from "./grid-tendencies.js";
+import type { SpectralState, StateRows, Volumes } from "./layout.js";
 
 /**
  * The fields that pass through a transform, beside the forcing and the eastward fluxes: whether each has levels, its

@@ -1,10 +1,11 @@
 import type { Field } from "../../../src/grids/grid.js";
-import type { Air } from "../../../src/kernels/air.js";
-import type { GridState, SpectralState, StateRows } from "../../../src/kernels/dynamics/layout.js";
-import { storeRow, updatePressure } from "../../../src/kernels/dynamics/store-rows.js";
 import type { Waves } from "../../../src/numerics/spectral-transform.js";
+import { exp, float32Kernel, type Int, kernel, LANES } from "../../../src/simd/lanes.js";
+import type { Air } from "../../../src/thermodynamics/saturation.js";
 import { Contents } from "./contents.js";
 import type { Geometry } from "./geometry.js";
+import type { GridState, SpectralState, StateRows } from "./layout.js";
+import { type Layout, scratchRow } from "./layout.js";
 
 /** One of leapfrog's two states, and its stages on the way from spherical harmonics to the grid. */
 export class TimeLevel {
@@ -68,3 +69,31 @@ export class TimeLevel {
     surface.synthesiseWave(m, spectral.logPressure, waves.logPressure);
   }
 }
+
+export interface RowStore {
+  readonly layout: Layout;
+  readonly rows: StateRows;
+  readonly state: GridState;
+}
+
+/**
+ * Copies a row that has just been transformed into the whole grid.
+ */
+export const storeRow = float32Kernel("storeRow", ({ layout, rows, state }: RowStore, row: Int): void => {
+  const start = row * layout.rowStride;
+  const shift = scratchRow(layout, row) * layout.scratchStride - start;
+  const surface = scratchRow(layout, row) * layout.surfaceScratchStride;
+  for (let at = start; at < start + layout.levels.count * layout.columns; at += LANES) {
+    state.u[at] = rows.u[at + shift];
+    state.v[at] = rows.v[at + shift];
+    state.temperature[at] = rows.temperature[at + shift];
+    state.vapour[at] = rows.vapour[at + shift];
+  }
+  for (let i = 0; i < layout.columns; i += LANES)
+    state.logPressure[row * layout.surfaceStride + i] = rows.logPressure[surface + i];
+});
+
+export const updatePressure = kernel("updatePressure", ({ layout, state }: RowStore, row: Int): void => {
+  for (let i = 0; i < layout.columns; i += LANES)
+    state.pressure[row * layout.columns + i] = exp(state.logPressure[row * layout.surfaceStride + i]);
+});

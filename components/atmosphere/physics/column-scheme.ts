@@ -1,5 +1,5 @@
 import { RADIANS_PER_DEGREE } from "../../../src/grids/sphere.js";
-import { workingRow } from "../../../src/kernels/dynamics/layout.js";
+import { workingRow } from "../dynamics/layout.js";
 import { COLUMN_FLUXES, type SchemeFactory, SURFACE_INPUTS } from "./columns.js";
 
 /** One column of air, top level first. A scheme changes the first four arrays in place, and sets the fluxes that it causes. */

@@ -1,16 +1,9 @@
 import type { AtmosphereContext } from "../../../src/coupler/model-context.js";
 import { BadValueError } from "../../../src/coupler/non-finite.js";
-import { measureWorkingRow } from "../../../src/kernels/dynamics/contents.js";
-import {
-  addChanges,
-  type Columns,
-  loadColumns,
-  takeChanges,
-  weighHumidity,
-} from "../../../src/kernels/physics/columns.js";
-import { Contents } from "../dynamics/contents.js";
+import { Contents, measureWorkingRow } from "../dynamics/contents.js";
 import type { DynamicalCore, Physics } from "../dynamics/dynamical-core.js";
 import type { PhysicsScheme, SchemeFactory } from "./columns.js";
+import { addChanges, type Columns, loadColumns, takeChanges, weighHumidity } from "./columns.js";
 
 const STATE_NAMES = ["temperature", "humidity", "u", "v"] as const;
 

@@ -2,11 +2,11 @@ import { ModelLink } from "../../../src/calibration/model/model-link.js";
 import { type DataId, idKey } from "../../../src/calibration/observations/ids.js";
 import type { ParameterValues } from "../../../src/calibration/priors/prior.js";
 import { interpolateProfile, type Window } from "../../../src/calibration/reference/reference-model.js";
+import { findVariable } from "../../../src/coupler/catalogue.js";
 import type { CoupledSimulation } from "../../../src/coupler/coupled-simulation.js";
-import { findVariable } from "../../../src/diagnostics/catalogue.js";
-import type { Profiles } from "../../../src/diagnostics/profile-output.js";
+import type { Profiles } from "../../../src/io/netcdf/profile-files.js";
 import { fromRows, meanRow } from "../../../src/numerics/linear-algebra/matrix.js";
-import type { ConfigSource } from "../../config/sources.js";
+import type { ConfigSource } from "../../config/config.js";
 import { memberSimulation } from "../coupled/member-simulation.js";
 
 export interface CaseSpec {

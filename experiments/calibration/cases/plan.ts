@@ -2,11 +2,11 @@ import { fixedValues } from "../../../src/calibration/model/member-parameters.js
 import type { ParameterValues } from "../../../src/calibration/priors/prior.js";
 import { openProfileSource, type ProfileSource } from "../../../src/calibration/reference/profile-sources.js";
 import { ReferenceModel, topOf, type Window } from "../../../src/calibration/reference/reference-model.js";
+import { findVariable } from "../../../src/coupler/catalogue.js";
 import type { CoupledSimulation } from "../../../src/coupler/coupled-simulation.js";
-import { findVariable } from "../../../src/diagnostics/catalogue.js";
-import type { Profiles } from "../../../src/diagnostics/profile-output.js";
 import { InputError, type Warn } from "../../../src/errors.js";
 import { loadHdf5 } from "../../../src/io/hdf5.js";
+import type { Profiles } from "../../../src/io/netcdf/profile-files.js";
 import { indices } from "../../../src/numerics/statistics.js";
 import { formatDuration, seconds } from "../../../src/time/duration.js";
 import type { CalibrationFile } from "../calibration-config.js";

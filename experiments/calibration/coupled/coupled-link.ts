@@ -6,7 +6,7 @@ import { displayUnits } from "../../../src/diagnostics/scores/run-output-reader.
 import { MonthlyMeans } from "../../../src/diagnostics/scores/seasons.js";
 import type { Field } from "../../../src/grids/grid.js";
 import { SECONDS_PER_DAY } from "../../../src/time/calendar.js";
-import type { ConfigSource } from "../../config/sources.js";
+import type { ConfigSource } from "../../config/config.js";
 import { type AreaMean, meanOver } from "./area-means.js";
 import { follow, memberSimulation, planReading } from "./member-simulation.js";
 import type { Period } from "./periods.js";

@@ -5,8 +5,8 @@ import { type DiagnosticPlan, ScheduledDiagnostic } from "../../../src/diagnosti
 import type { OutputStream } from "../../../src/diagnostics/stream.js";
 import { InputError, type Warn } from "../../../src/errors.js";
 import { seconds } from "../../../src/time/duration.js";
-import type { ConfigSource } from "../../config/sources.js";
-import { buildSimulation } from "../../create-simulation.js";
+import type { ConfigSource } from "../../config/config.js";
+import { buildSimulation } from "../../launch/create-simulation.js";
 
 export interface MemberOptions {
   readonly seed?: number;

@@ -8,7 +8,8 @@ import type { CoupledSimulation } from "../../../src/coupler/coupled-simulation.
 import { InputError, type Warn } from "../../../src/errors.js";
 import { columnOf } from "../../../src/numerics/linear-algebra/matrix.js";
 import { didYouMean } from "../../../src/suggest.js";
-import { type ConfigSource, readConfigSource } from "../../config/sources.js";
+import type { ConfigSource } from "../../config/config.js";
+import { readConfigSource } from "../../run/config-files.js";
 import type { CalibrationFile } from "../calibration-config.js";
 import { memberSimulation } from "./member-simulation.js";
 

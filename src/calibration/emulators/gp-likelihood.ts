@@ -1,6 +1,6 @@
 import { Cholesky } from "../../numerics/linear-algebra/cholesky.js";
 import { copyOf, dot, fromRows, rowsOf, scaleColumns } from "../../numerics/linear-algebra/matrix.js";
-import { minimise, type Objective } from "../../numerics/minimise.js";
+import { minimise, type Objective } from "../../numerics/optimisation/minimise.js";
 import { evaluateBasis, spreadOf } from "./basis.js";
 import { type GpModel, type Hyperparameters, perLength, trainingCovariance } from "./gp-posterior.js";
 import { KERNELS, squaredDistance } from "./kernels.js";

@@ -1,8 +1,8 @@
 import { existsSync, statSync } from "node:fs";
-import { findProfiles, type Profiles, profileNames, splitRecords } from "../../diagnostics/profile-output.js";
 import { InputError, within } from "../../errors.js";
 import type { Hdf5 } from "../../io/hdf5.js";
 import { type NetcdfFile, openNetcdfWith, using } from "../../io/netcdf/file.js";
+import { findProfiles, type Profiles, profileNames, splitRecords } from "../../io/netcdf/profile-files.js";
 import type { Variable } from "../../io/netcdf/variable.js";
 import { unitConverter } from "../../io/units.js";
 

@@ -1,7 +1,7 @@
-import type { Profiles } from "../../diagnostics/profile-output.js";
 import { InputError, within } from "../../errors.js";
 import { intervalAt } from "../../grids/lat-lon-grid.js";
 import { loadHdf5 } from "../../io/hdf5.js";
+import type { Profiles } from "../../io/netcdf/profile-files.js";
 import { allFinite, fromRows, meanRow } from "../../numerics/linear-algebra/matrix.js";
 import { indices } from "../../numerics/statistics.js";
 import type { DataId } from "../observations/ids.js";

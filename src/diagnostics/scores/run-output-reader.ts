@@ -1,5 +1,6 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
+import { FOLDER_NAMES } from "../../coupler/catalogue.js";
 import type { Field, Grid } from "../../grids/grid.js";
 import type { Hdf5 } from "../../io/hdf5.js";
 import { openNetcdfWith, using } from "../../io/netcdf/file.js";
@@ -7,7 +8,6 @@ import { findHorizontal, readField } from "../../io/netcdf/gridded-variable.js";
 import { findTimeAxis } from "../../io/netcdf/time-axis.js";
 import { unitConverter } from "../../io/units.js";
 import type { CalendarDate } from "../../time/calendar.js";
-import { FOLDER_NAMES } from "../catalogue.js";
 import { MonthlyMeans } from "./seasons.js";
 
 /** The units in which people read a variable, where they are not CMIP's. */

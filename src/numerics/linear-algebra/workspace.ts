@@ -1,4 +1,4 @@
-import { KernelMemory } from "../kernel-memory.js";
+import { KernelMemory } from "../../simd/kernel-memory.js";
 
 /** The product kernel takes rows whose length is a multiple of this. */
 export const padded = (length: number): number => 4 * Math.ceil(length / 4);

@@ -1,0 +1,151 @@
+import {
+  any,
+  exp,
+  type Int,
+  kernel,
+  LANES,
+  type Mask,
+  max,
+  min,
+  type PerLevel,
+  perLevel,
+  type Real,
+  toReal,
+} from "../../../../src/simd/lanes.js";
+import { saturationHumidity, saturationSlope } from "../../../../src/thermodynamics/saturation.js";
+import { workingRow } from "../../dynamics/layout.js";
+import type { Columns } from "../columns.js";
+
+export interface BettsMiller {
+  readonly columns: Columns;
+  /** The relaxation times of convection that rains, and that does not. */
+  readonly deepTime: Real;
+  readonly shallowTime: Real;
+  /** The reference relative humidity runs from the first to the second as sigma^2 falls from 1 to 0. */
+  readonly baseHumidity: Real;
+  readonly aloftHumidity: Real;
+  /** m-1 */
+  readonly entrainment: Real;
+  /** The warmth that the parcel starts with, K. */
+  readonly excess: Real;
+  /** The share of the rain that would evaporate in a perfectly dry lowest layer. */
+  readonly evaporation: Real;
+}
+
+/**
+ * Lifts air from the lowest level, mixing its moist static energy and water with its surroundings. Fills in its
+ * temperature, and puts its saturation humidity in place of theirs. Returns the highest level of the first layer in
+ * which it is buoyant, or the lowest level if there is none.
+ */
+function liftParcel(
+  { columns: { air, layout, temperature, humidity, height }, entrainment, excess }: BettsMiller,
+  top: Int,
+  surfacePressure: Real,
+  parcelTemperature: PerLevel,
+  parcelSaturation: PerLevel,
+): Real {
+  const { levels, columns } = layout;
+  const lowest = levels.count - 1;
+  const base = top + lowest * columns;
+  const lapseRate = air.gravity / air.heatCapacity;
+  const kelvinPerHumidity = air.vaporisationHeat / air.heatCapacity;
+  let dryEnergy = temperature[base] + lapseRate * height[base] + excess;
+  let moisture = humidity[base];
+  const dryExcess = perLevel();
+  const carried = perLevel();
+
+  // Compare moist static energy with that of saturated surroundings; a dry parcel may be buoyant as well.
+  let cloudTop = toReal(lowest);
+  let highest = lowest;
+  let isRising: Mask = true;
+  for (let k = lowest - 1, at = base - columns; k > 0; k--, at -= columns) {
+    const mixed = 1 - 1 / (1 + entrainment * (height[at] - height[at + columns]));
+    const surroundings = temperature[at] + lapseRate * height[at];
+    dryEnergy +=
+      mixed * (0.5 * (surroundings + temperature[at + columns] + lapseRate * height[at + columns]) - dryEnergy);
+    moisture += mixed * (0.5 * (humidity[at] + humidity[at + columns]) - moisture);
+    dryExcess[k] = dryEnergy - surroundings;
+    carried[k] = moisture;
+    const isBuoyant: Mask = isRising && dryExcess[k] + kelvinPerHumidity * max(moisture - parcelSaturation[k], 0) > 0;
+    isRising = isBuoyant || (isRising && cloudTop === toReal(lowest));
+    cloudTop = isBuoyant ? toReal(k) : cloudTop;
+    if (any(isBuoyant)) highest = k;
+  }
+
+  parcelTemperature[lowest] = temperature[base];
+  for (let k = highest, at = top + highest * columns; k < lowest; k++, at += columns) {
+    // One Halley step on T + (L / cp) q_sat(T), from the surroundings. An unsaturated parcel is warmer than that.
+    const dry = temperature[at] + dryExcess[k];
+    const slope = saturationSlope(air, temperature[at], parcelSaturation[k]);
+    const miss = dryExcess[k] + kelvinPerHumidity * (carried[k] - parcelSaturation[k]);
+    const gradient = 1 + kelvinPerHumidity * slope;
+    const bend = (0.5 * kelvinPerHumidity * slope * slope * miss) / (parcelSaturation[k] * gradient);
+    parcelTemperature[k] = max(temperature[at] + miss / (gradient + max(bend, -0.5 * gradient)), dry);
+    parcelSaturation[k] = saturationHumidity(air, parcelTemperature[k], levels.full[k] * surfacePressure);
+  }
+  return cloudTop;
+}
+
+/**
+ * Simplified Betts-Miller convection (Frierson 2007). Up to the parcel's level of neutral buoyancy, temperature relaxes
+ * to the parcel's and humidity to a share of the parcel's saturation value. Entrainment, which the paper lacks,
+ * keeps convection shallow where the air above is dry.
+ *
+ * If that warms and dries the column it rains, and the reference temperature is shifted so that the heating equals the
+ * latent heat released. If it would warm and moisten, convection is shallow: the reference humidity is scaled too, so
+ * heat and water are only moved (the paper's "qref" scheme).
+ */
+export const relaxToParcel = kernel("relaxToParcel", (scheme: BettsMiller, row: Int): void => {
+  const { air, layout, dt, temperature, humidity, surfacePressure, fluxes } = scheme.columns;
+  const { levels, columns } = layout;
+  const lowest = levels.count - 1;
+  const deepShare = 1 - exp(-dt / scheme.deepTime);
+  const shallowShare = 1 - exp(-dt / scheme.shallowTime);
+  const reference = perLevel();
+  const parcelTemperature = perLevel();
+  const parcelSaturation = perLevel();
+  for (let i = 0, cell = row * columns; i < columns; i += LANES, cell += LANES) {
+    const top = workingRow(layout) + i;
+    const base = top + lowest * columns;
+    for (let k = 1; k <= lowest; k++) parcelSaturation[k] = scheme.columns.saturation[top + k * columns];
+    const cloudTop = liftParcel(scheme, top, surfacePressure[cell], parcelTemperature, parcelSaturation);
+    scheme.columns.convectiveTop[cell] = cloudTop;
+    scheme.columns.convectiveRain[cell] = 0;
+    if (!any(cloudTop < toReal(lowest))) continue;
+
+    let mass: Real = 0;
+    let warming: Real = 0;
+    let water: Real = 0;
+    let referenceWater: Real = 0;
+    for (let k = lowest, at = base; any(cloudTop <= toReal(k)); k--, at -= columns) {
+      const thickness = cloudTop <= toReal(k) ? levels.thickness[k] : 0;
+      mass += thickness;
+      warming += thickness * (parcelTemperature[k] - temperature[at]);
+      water += thickness * humidity[at];
+      reference[k] =
+        (scheme.aloftHumidity + (scheme.baseHumidity - scheme.aloftHumidity) * levels.full[k] ** 2) *
+        parcelSaturation[k];
+      referenceWater += thickness * reference[k];
+    }
+    const share = warming > 0 ? (water > referenceWater ? deepShare : shallowShare) : 0;
+    const isSnow = temperature[base] < air.freezingPoint;
+    const referenceScale = min(1, water / referenceWater);
+    const drying = max(water - referenceWater, 0);
+    const kelvinPerHumidity = (air.vaporisationHeat + (isSnow ? air.fusionHeat : 0)) / air.heatCapacity;
+    const shift = (kelvinPerHumidity * drying - warming) / mass;
+    for (let k = lowest, at = base; any(cloudTop <= toReal(k)); k--, at -= columns) {
+      const rate = cloudTop <= toReal(k) ? share : 0;
+      temperature[at] += rate * (parcelTemperature[k] + shift - temperature[at]);
+      humidity[at] += rate * (referenceScale * reference[k] - humidity[at]);
+    }
+    const evaporated =
+      share * drying * scheme.evaporation * min(max(1 - humidity[base] / parcelSaturation[lowest], 0), 1);
+    humidity[base] += evaporated * levels.perThickness[lowest];
+    temperature[base] -= kelvinPerHumidity * evaporated * levels.perThickness[lowest];
+    const precipitation = ((share * drying - evaporated) * surfacePressure[cell]) / (air.gravity * dt);
+    scheme.columns.convectiveRain[cell] = precipitation;
+    fluxes.snow_precipitation[cell] += isSnow ? precipitation : 0;
+    fluxes.liquid_precipitation[cell] += isSnow ? 0 : precipitation;
+    fluxes.convective_precipitation[cell] += precipitation;
+  }
+});
