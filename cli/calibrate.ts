@@ -1,6 +1,6 @@
 import type { Command } from "commander";
-import { calibrate } from "../experiments/calibration/calibrate.js";
-import { CASE_HEADINGS, caseCells } from "../experiments/calibration/cases/review.js";
+import { calibrate } from "../experiments/calibration/commands.js";
+import { CASE_HEADINGS, caseCells } from "../src/calibration/reports/case-review.js";
 import { addEnsembleCommand, failureLines } from "./ensemble-command.js";
 import { parameterTable } from "./parameter-table.js";
 import { alignColumns } from "./terminal.js";

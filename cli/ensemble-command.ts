@@ -2,8 +2,8 @@
 import { constants } from "node:os";
 import { basename, extname, join } from "node:path";
 import type { Command } from "commander";
-import type { ProblemOptions } from "../experiments/calibration/problem.js";
 import { presetNames } from "../experiments/run/config-files.js";
+import type { ProblemOptions } from "../src/calibration/drivers/problem.js";
 import type { BatchProgress, FailedMember } from "../src/calibration/ensemble-runner.js";
 import { collect, nestedSettings } from "./set-option.js";
 import { CLEAR_LINE, printable, warn } from "./terminal.js";

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { matchHistory } from "../experiments/calibration/match.js";
+import { matchHistory } from "../experiments/calibration/commands.js";
 import { addEnsembleCommand, failureLines } from "./ensemble-command.js";
 import { parameterTable } from "./parameter-table.js";
 

@@ -1,5 +1,5 @@
+import type { Marginal, ParameterSummary } from "../src/calibration/priors/marginals.js";
 import { MARGINAL_HEADINGS, marginalCells } from "../src/calibration/reports/sections.js";
-import type { Marginal, ParameterSummary } from "../src/calibration/summary.js";
 import { alignColumns } from "./terminal.js";
 
 export function parameterTable(parameters: Readonly<Record<string, ParameterSummary>>): string {

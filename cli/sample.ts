@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { samplePosterior } from "../experiments/calibration/sample.js";
+import { samplePosterior } from "../src/calibration/drivers/sample.js";
 import { TOOL_NAMES } from "../src/calibration/emulators/named-tools.js";
 import { SAMPLERS } from "../src/calibration/mcmc/chains.js";
 import { choice, integer, parseWith, table } from "../src/io/config-values.js";

@@ -1,10 +1,10 @@
 import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
-import { caseSchema } from "../experiments/calibration/cases/case-schema.js";
-import * as calibration from "../experiments/calibration/schema.js";
 import { describeKeys } from "../experiments/config/describe-keys.js";
 import { diagnosticSchema, runSchema } from "../experiments/config/schema.js";
+import { caseSchema } from "../src/calibration/config/case-schema.js";
+import * as calibration from "../src/calibration/config/schema.js";
 import { FIELD_DEFINITIONS } from "../src/coupler/fields.js";
 import { packageFile } from "../src/io/package-files.js";
 import { pages, textOf } from "./support/manual.js";

@@ -1,11 +1,11 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { Command } from "commander";
 import { expect, test } from "vitest";
-import { caseSchema } from "../experiments/calibration/cases/case-schema.js";
-import * as calibrationSchemas from "../experiments/calibration/schema.js";
 import { diagnosticSchema, runSchema } from "../experiments/config/schema.js";
 import { createTomlDict } from "../experiments/index.js";
 import { presetNames } from "../experiments/run/config-files.js";
+import { caseSchema } from "../src/calibration/config/case-schema.js";
+import * as calibrationSchemas from "../src/calibration/config/schema.js";
 import { packageFile } from "../src/io/package-files.js";
 
 /** Values and types, and the public members of each exported class, from the declarations that ship. */

@@ -1,8 +1,8 @@
-import { CalibrationFile } from "../../experiments/calibration/calibration-config.js";
 import { recordProfiles } from "../../experiments/calibration/cases/cases-link.js";
-import { readPriors } from "../../experiments/calibration/read-priors.js";
+import { readCalibration } from "../../experiments/calibration/commands.js";
 import { createSimulation, type RunConfig, RunError } from "../../experiments/index.js";
 import { readConfigSource } from "../../experiments/run/config-files.js";
+import { readPriors } from "../../src/calibration/config/read-priors.js";
 import { rowsOf } from "../../src/numerics/linear-algebra/matrix.js";
 import { median } from "../support.js";
 
@@ -20,7 +20,7 @@ async function column(): Promise<void> {
   const times: number[] = [];
   for (let run = 0; run < 11; run++) times.push(await secondsOf("bomex"));
   console.log(`  BOMEX takes ${times[0].toFixed(2)} s at first, and then ${median(times.slice(1)).toFixed(3)} s`);
-  const { prior } = readPriors(new CalibrationFile("calibrate_edmf"), []);
+  const { prior } = readPriors(readCalibration("calibrate_edmf"), []);
   let finished = 0;
   for (const point of rowsOf(prior.sample(DRAWS))) {
     try {

@@ -1,3 +1,9 @@
+export type { CalibrationConfig } from "../../src/calibration/config/calibration-file.js";
+export { readPriorFile } from "../../src/calibration/config/read-priors.js";
+export type { CalibrationResult } from "../../src/calibration/drivers/calibrate.js";
+export type { MatchResult } from "../../src/calibration/drivers/match.js";
+export type { ProblemOptions } from "../../src/calibration/drivers/problem.js";
+export { type PosteriorResult, type SampleOptions, samplePosterior } from "../../src/calibration/drivers/sample.js";
 export { bayesLinear } from "../../src/calibration/emulators/bayes-linear.js";
 export {
   Emulator,
@@ -71,7 +77,6 @@ export {
   type Variances,
 } from "../../src/calibration/model/model-link.js";
 export { matchInTime, type Outputs, type TimedOutput } from "../../src/calibration/model/outputs.js";
-export type { ParameterRange, RangeTable } from "../../src/calibration/model/ranges.js";
 export { readDataFile, readRangeFile } from "../../src/calibration/observations/data-files.js";
 export { type DataPoint, type DataTable, dataPointsOf } from "../../src/calibration/observations/data-points.js";
 export { type DataId, idKey } from "../../src/calibration/observations/ids.js";
@@ -107,13 +112,9 @@ export {
   vectorOf,
 } from "../../src/calibration/priors/distributions.js";
 export { type ParameterPrior, type ParameterValues, Prior, uniformPrior } from "../../src/calibration/priors/prior.js";
+export type { ParameterRange, RangeTable } from "../../src/calibration/priors/ranges.js";
 export { ReferenceModel, type ReferenceOptions } from "../../src/calibration/reference/reference-model.js";
 export { saveParameterEnsemble } from "../../src/calibration/storage/stored-batch.js";
 export { Matrix, type MatrixLike } from "../../src/numerics/linear-algebra/matrix.js";
 export { Random } from "../../src/numerics/random.js";
-export { type CalibrationResult, calibrate } from "./calibrate.js";
-export type { CalibrationConfig } from "./calibration-config.js";
-export { type MatchResult, matchHistory } from "./match.js";
-export type { ProblemOptions } from "./problem.js";
-export { readPriorFile } from "./read-priors.js";
-export { type PosteriorResult, type SampleOptions, samplePosterior } from "./sample.js";
+export { calibrate, matchHistory } from "./commands.js";

@@ -1,7 +1,7 @@
 // With no arguments, serves members to the process that forked it. With a folder and a number, it is a Slurm task.
 import { serveMembers } from "../../src/calibration/backends/serve-members.js";
-import { loadModel, type ModelSpec } from "./load-model.js";
+import { type AnyModelSpec, loadModel } from "./load-model.js";
 
 const [folder, member] = process.argv.slice(2);
-if (folder === undefined) serveMembers((spec) => loadModel(spec as ModelSpec));
+if (folder === undefined) serveMembers((spec) => loadModel(spec as AnyModelSpec));
 else await (await import("../../src/calibration/backends/slurm-backend.js")).runSlurmTask(folder, Number(member));

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import * as t from "../../experiments/calibration/index.js";
-import { methodSchema } from "../../experiments/calibration/schema.js";
+import { methodSchema } from "../../src/calibration/config/schema.js";
 import { scratch } from "../support/files.js";
 
 const { path } = scratch();

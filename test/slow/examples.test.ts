@@ -3,7 +3,7 @@ import { mkdirSync, symlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { parse } from "smol-toml";
 import { expect, test } from "vitest";
-import { calibrationSchema } from "../../experiments/calibration/schema.js";
+import { calibrationSchema } from "../../src/calibration/config/schema.js";
 import { packageFile } from "../../src/io/package-files.js";
 import { scratch, terrella } from "../support/files.js";
 import { pages, textOf } from "../support/manual.js";

@@ -1,7 +1,13 @@
+import type { CalibrationFile } from "../../../src/calibration/config/calibration-file.js";
+import type { CaseSettings } from "../../../src/calibration/config/case-schema.js";
+import { type Priors, readPriors } from "../../../src/calibration/config/read-priors.js";
+import type { ModelPlan } from "../../../src/calibration/drivers/model-plan.js";
 import { fixedValues } from "../../../src/calibration/model/member-parameters.js";
+import { configureLink } from "../../../src/calibration/model/model-spec.js";
 import type { ParameterValues } from "../../../src/calibration/priors/prior.js";
 import { openProfileSource, type ProfileSource } from "../../../src/calibration/reference/profile-sources.js";
 import { ReferenceModel, topOf, type Window } from "../../../src/calibration/reference/reference-model.js";
+import { type ObservedCase, reviewCases } from "../../../src/calibration/reports/case-review.js";
 import { findVariable } from "../../../src/coupler/catalogue.js";
 import type { CoupledSimulation } from "../../../src/coupler/coupled-simulation.js";
 import { InputError, type Warn } from "../../../src/errors.js";
@@ -9,15 +15,9 @@ import { loadHdf5 } from "../../../src/io/hdf5.js";
 import type { Profiles } from "../../../src/io/netcdf/profile-files.js";
 import { indices } from "../../../src/numerics/statistics.js";
 import { formatDuration, seconds } from "../../../src/time/duration.js";
-import type { CalibrationFile } from "../calibration-config.js";
 import { memberSimulation } from "../coupled/member-simulation.js";
 import { fingerprint, requireRead, runFacts, runSources, trialSimulation, truthOf } from "../coupled/run-setup.js";
-import { loadModel } from "../load-model.js";
-import type { ModelPlan } from "../model-plan.js";
-import { type Priors, readPriors } from "../read-priors.js";
-import type { CaseSettings } from "./case-schema.js";
-import { type CaseSpec, recordProfiles } from "./cases-link.js";
-import { type ObservedCase, reviewCases } from "./review.js";
+import { type CaseSpec, CasesLink, recordProfiles } from "./cases-link.js";
 
 /** The case's table, over the common one. Each value must pass the test. */
 function byVariable<Value>(
@@ -196,7 +196,7 @@ export async function planCases(file: CalibrationFile, cases: readonly CaseSetti
     ...priors,
     estimates: { ...priors.estimates, ...(truth as Record<string, number>) },
     spec,
-    link: await loadModel(spec),
+    link: configureLink(new CasesLink(spec.cases), spec),
     observe: async () => ({
       groups: observed.filter(({ isValidation }) => !isValidation).map(({ observation }) => observation),
     }),

@@ -1,7 +1,7 @@
+import type { FieldSettings } from "../../../src/calibration/config/schema.js";
 import type { DataId } from "../../../src/calibration/observations/ids.js";
 import { InputError } from "../../../src/errors.js";
 import type { Field, Grid } from "../../../src/grids/grid.js";
-import type { FieldSettings } from "../schema.js";
 
 /** One datum: a weighted mean over cells of the model's grid. The model and the observations share it, and so share masks. */
 export interface AreaMean {

@@ -1,3 +1,4 @@
+import type { FieldSettings } from "../../../src/calibration/config/schema.js";
 import type { Outcome } from "../../../src/calibration/model/call-members.js";
 import { type DataId, idKey, placesAmong } from "../../../src/calibration/observations/ids.js";
 import { diagonalNoise, type Noise, sampleNoise } from "../../../src/calibration/observations/noise.js";
@@ -10,7 +11,6 @@ import { Regridder } from "../../../src/grids/regridder.js";
 import { fromRows, meanRow } from "../../../src/numerics/linear-algebra/matrix.js";
 import { varianceOf } from "../../../src/numerics/statistics.js";
 import { SECONDS_PER_DAY } from "../../../src/time/calendar.js";
-import type { FieldSettings } from "../schema.js";
 import { areaMeans, meanOver } from "./area-means.js";
 import type { Reading } from "./coupled-link.js";
 import { planReading } from "./member-simulation.js";

@@ -1,4 +1,6 @@
 // Observed fields, from a NetCDF file or from a finished run, on the model's grid.
+
+import type { FieldSettings } from "../../../src/calibration/config/schema.js";
 import { chooseObserved, openObservations } from "../../../src/diagnostics/scores/observations.js";
 import { MonthlyMeans } from "../../../src/diagnostics/scores/seasons.js";
 import { InputError } from "../../../src/errors.js";
@@ -10,7 +12,6 @@ import { unitConverter } from "../../../src/io/units.js";
 import { type CalendarDate, SECONDS_PER_DAY } from "../../../src/time/calendar.js";
 import { monthNumber } from "../../../src/time/time-interpolation.js";
 import type { FinishedRun } from "../../analysis/finished-run.js";
-import type { FieldSettings } from "../schema.js";
 import type { Period } from "./periods.js";
 
 export interface ObservedField {

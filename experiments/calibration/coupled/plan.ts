@@ -1,3 +1,7 @@
+import type { CalibrationFile } from "../../../src/calibration/config/calibration-file.js";
+import { readPriors } from "../../../src/calibration/config/read-priors.js";
+import type { ModelPlan } from "../../../src/calibration/drivers/model-plan.js";
+import { configureLink } from "../../../src/calibration/model/model-spec.js";
 import { requireDistinct } from "../../../src/calibration/observations/ids.js";
 import type { CoupledSimulation } from "../../../src/coupler/coupled-simulation.js";
 import type { Warn } from "../../../src/errors.js";
@@ -6,10 +10,7 @@ import { SECONDS_PER_DAY } from "../../../src/time/calendar.js";
 import { formatDuration, seconds } from "../../../src/time/duration.js";
 import { Timeline } from "../../../src/time/timeline.js";
 import { FinishedRun } from "../../analysis/finished-run.js";
-import type { CalibrationFile } from "../calibration-config.js";
-import { loadModel } from "../load-model.js";
-import type { ModelPlan } from "../model-plan.js";
-import { readPriors } from "../read-priors.js";
+import { CoupledLink } from "./coupled-link.js";
 import { planField } from "./observe-fields.js";
 import { fieldFromFile, fieldFromRun, type ObservedField, type Wanted } from "./observed-fields.js";
 import { fingerprint, requireRead, runFacts, runSources, trialSimulation, truthOf } from "./run-setup.js";
@@ -84,7 +85,7 @@ export async function planCoupledModel(file: CalibrationFile, warn: Warn): Promi
     ...priors,
     estimates: { ...priors.estimates, ...(truth as Record<string, number>) },
     spec,
-    link: await loadModel(spec),
+    link: configureLink(new CoupledLink(spec.coupled), spec),
     unitsOf: (id) => planned.find((field) => field.name === [id].flat()[0])?.units,
     async observe(runner) {
       const runs = truth

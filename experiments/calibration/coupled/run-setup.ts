@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
 import { basename } from "node:path";
+import type { CalibrationFile } from "../../../src/calibration/config/calibration-file.js";
 import { fixedValues } from "../../../src/calibration/model/member-parameters.js";
 import type { ParameterValues } from "../../../src/calibration/priors/prior.js";
 import type { PriorTables } from "../../../src/calibration/priors/prior-tables.js";
@@ -10,7 +11,6 @@ import { columnOf } from "../../../src/numerics/linear-algebra/matrix.js";
 import { didYouMean } from "../../../src/suggest.js";
 import type { ConfigSource } from "../../config/config.js";
 import { readConfigSource } from "../../run/config-files.js";
-import type { CalibrationFile } from "../calibration-config.js";
 import { memberSimulation } from "./member-simulation.js";
 
 /** The config that a calibration file names, with its changes. */

@@ -4,8 +4,8 @@ import { readDataFile, readRangeFile } from "../observations/data-files.js";
 import { type DataPoint, type DataTable, dataPointsOf, mergeData } from "../observations/data-points.js";
 import type { DataId } from "../observations/ids.js";
 import type { ParameterValues } from "../priors/prior.js";
+import { type ParameterRange, parameterRange, type RangeTable } from "../priors/ranges.js";
 import type { Outputs } from "./outputs.js";
-import { type ParameterRange, parameterRange, type RangeTable } from "./ranges.js";
 
 export interface CallContext {
   /** The iteration or wave, from 0, and the member, from 1. */

@@ -2,7 +2,7 @@
 import { InputError, within } from "../../errors.js";
 import { readTable, type TableLayout, type TableRow } from "../../io/table-file.js";
 import { readTextFile } from "../../io/text-file.js";
-import { type ParameterRange, parameterRange } from "../model/ranges.js";
+import { type ParameterRange, parameterRange } from "../priors/ranges.js";
 import { type DataPoint, dataPoint } from "./data-points.js";
 import { type DataId, type IdPart, idKey, parseId, parseIdPart } from "./ids.js";
 

@@ -3,7 +3,7 @@ import { chart, type Point } from "../../report/charts.js";
 import { html, page, type Section, table } from "../../report/html.js";
 import type { FailedMember } from "../ensemble-runner.js";
 import type { EnsembleKalmanProcess } from "../kalman/ensemble-kalman-process.js";
-import { marginalsAt } from "../kalman/iterate.js";
+import { marginalsAt } from "../kalman/marginals.js";
 import type { DataId } from "../observations/ids.js";
 import { failureSection, fitSection, MARGINAL_HEADINGS, MOST_FIGURES, marginalCells } from "./sections.js";
 

@@ -4,7 +4,7 @@ import { html, page, table } from "../../report/html.js";
 import { type FinishedBatch, failuresIn } from "../ensemble-runner.js";
 import type { HistoryMatch } from "../history-matching/history-match.js";
 import type { Observation } from "../observations/observation.js";
-import { marginalsOf } from "../summary.js";
+import { marginalsOf } from "../priors/marginals.js";
 import type { KalmanReport } from "./kalman-report.js";
 import { projectionFigure } from "./projections.js";
 import { failureSection, fitSection, MARGINAL_HEADINGS, marginalCells } from "./sections.js";

@@ -4,8 +4,8 @@ import { MOST_CORNER_QUANTITIES, samplesFigure } from "../../report/corner.js";
 import { html, page, table } from "../../report/html.js";
 import type { Validation } from "../emulators/validation.js";
 import type { Chains } from "../mcmc/chains.js";
+import { marginalsOf } from "../priors/marginals.js";
 import type { FinishedRuns } from "../storage/finished-runs.js";
-import { marginalsOf } from "../summary.js";
 import { MARGINAL_HEADINGS, marginalCells } from "./sections.js";
 import { validationSection } from "./validation-section.js";
 

@@ -6,7 +6,7 @@ import { type Html, html, type Section, table } from "../../report/html.js";
 import type { FailedMember } from "../ensemble-runner.js";
 import { type DataId, idKey } from "../observations/ids.js";
 import type { Observation } from "../observations/observation.js";
-import { type Marginal, marginalOf } from "../summary.js";
+import { type Marginal, marginalOf } from "../priors/marginals.js";
 
 export const MOST_FIGURES = 36;
 const MOST_ROWS = 100;

@@ -1,8 +1,4 @@
 import { z } from "zod";
-import { FAMILIES } from "../../src/calibration/emulators/glm-families.js";
-import { TOOL_NAMES } from "../../src/calibration/emulators/named-tools.js";
-import { MOST_MEMBERS } from "../../src/calibration/kalman/ensemble-kalman-process.js";
-import { SEASON_NAMES } from "../../src/diagnostics/scores/seasons.js";
 import {
   anyTable,
   choice,
@@ -17,9 +13,17 @@ import {
   table,
   text,
   word,
-} from "../../src/io/config-values.js";
-import { isTable } from "../../src/parameters/entries.js";
-import { caseSchema } from "./cases/case-schema.js";
+} from "../../io/config-values.js";
+import { isTable } from "../../parameters/entries.js";
+import { backendSchema } from "../backends/backend-schema.js";
+import { FAMILIES } from "../emulators/glm-families.js";
+import { TOOL_NAMES } from "../emulators/named-tools.js";
+import { MOST_MEMBERS } from "../kalman/ensemble-kalman-process.js";
+import { caseSchema } from "./case-schema.js";
+
+export { backendSchema };
+
+const SEASON_NAMES = ["DJF", "MAM", "JJA", "SON", "ANN"] as const;
 
 const path = (): z.ZodType<string, string> => text("a path");
 const words = (kind: string, least = 0): z.ZodType<string[], string | number | (string | number)[]> =>
@@ -192,23 +196,6 @@ export const methodSchema = table({
     "For match: a table of finished runs, with a column for each parameter and each id, to count in the first wave.",
     ofMatch,
   ),
-});
-
-const ofSlurm = "For slurm: ";
-
-export const backendSchema = table({
-  kind: defaulted(choice(["local", "slurm"]), "local", "Where the members run."),
-  workers: optional(integer(1, 1024), "For local: how many members run at once. By default, one for each core."),
-  timeout: optional(duration({ bare: true }), "How long a member may take; a bare number is seconds."),
-  retries: optional(integer(0, 100), "How many more times a failed member is run. By default 0, and 1 on Slurm."),
-  partition: optional(word(), `${ofSlurm}the partition.`),
-  account: optional(word(), `${ofSlurm}the account.`),
-  time: optional(word(), `${ofSlurm}each task's limit, as "1:30:00" or "90mins".`),
-  memory: optional(word(), `${ofSlurm}each task's memory, as "2G".`),
-  cpus: optional(integer(1, 100000), `${ofSlurm}each task's cores.`),
-  concurrency: optional(integer(1, 100000), `${ofSlurm}the most tasks at once.`),
-  options: optional(words("a list of arguments"), `${ofSlurm}more arguments for sbatch.`),
-  setup: optional(words("a list of lines"), `${ofSlurm}shell lines to run before each member, as "module load gcc".`),
 });
 
 export const calibrationSchema = table({

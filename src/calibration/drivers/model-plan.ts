@@ -1,18 +1,19 @@
 import { createHash } from "node:crypto";
 import { existsSync, readFileSync, statSync } from "node:fs";
-import type { EnsembleRunner } from "../../src/calibration/ensemble-runner.js";
-import type { AnyLink } from "../../src/calibration/model/model-link.js";
-import { readDataFile } from "../../src/calibration/observations/data-files.js";
-import { type DataPoint, mergeData } from "../../src/calibration/observations/data-points.js";
-import type { DataId } from "../../src/calibration/observations/ids.js";
-import { Observation } from "../../src/calibration/observations/observation.js";
-import type { ParameterValues } from "../../src/calibration/priors/prior.js";
-import { InputError, type Warn } from "../../src/errors.js";
-import type { Section } from "../../src/report/html.js";
-import type { CalibrationFile } from "./calibration-config.js";
-import type { CaseError } from "./cases/review.js";
-import { loadModel, type ModelSpec } from "./load-model.js";
-import { type Priors, readPriors } from "./read-priors.js";
+import { InputError, type Warn } from "../../errors.js";
+import type { Section } from "../../report/html.js";
+import type { CalibrationFile } from "../config/calibration-file.js";
+import type { CaseSettings } from "../config/case-schema.js";
+import { type Priors, readPriors } from "../config/read-priors.js";
+import type { EnsembleRunner } from "../ensemble-runner.js";
+import type { AnyLink } from "../model/model-link.js";
+import { loadUserModel, type ModelSpec, type UserModelSpec } from "../model/model-spec.js";
+import { readDataFile } from "../observations/data-files.js";
+import { type DataPoint, mergeData } from "../observations/data-points.js";
+import type { DataId } from "../observations/ids.js";
+import { Observation } from "../observations/observation.js";
+import type { ParameterValues } from "../priors/prior.js";
+import type { CaseError } from "../reports/case-review.js";
 
 export interface Observed {
   /** The units of minibatches. */
@@ -36,6 +37,16 @@ export interface ModelPlan extends Priors {
     before: ParameterValues,
     after: ParameterValues,
   ): Promise<{ errors: CaseError[]; sections: Section[] }>;
+}
+
+/** What the drivers need of the package that holds them: its built-in models, and its workers' script. */
+export interface ModelHost {
+  /** The script that a member's process runs. */
+  readonly memberEntry: string;
+  /** For `model.run`. */
+  planCoupled(file: CalibrationFile, warn: Warn): Promise<ModelPlan>;
+  /** For `observations.cases`. */
+  planCases(file: CalibrationFile, cases: readonly CaseSettings[], warn: Warn): Promise<ModelPlan>;
 }
 
 /** The Kalman methods take one error for each datum: the mean of the upper and the lower. */
@@ -66,7 +77,7 @@ function hashOfFiles(paths: readonly string[]): string {
   return hash.digest("hex");
 }
 
-async function planOwnModel(file: CalibrationFile): Promise<ModelPlan> {
+async function planUserModel(file: CalibrationFile): Promise<ModelPlan> {
   const { module, command, name, time_tolerance: timeTolerance } = file.settings.model;
   const { file: table, minibatch_size } = file.settings.observations;
   file.refuseAny("model", ["set", "start_from", "spinup", "keep_output"], "without model.run");
@@ -80,7 +91,7 @@ async function planOwnModel(file: CalibrationFile): Promise<ModelPlan> {
       };
   const link =
     file.given.link ??
-    (await loadModel(spec as ModelSpec).catch((error) => {
+    (await loadUserModel(spec as UserModelSpec).catch((error) => {
       throw error instanceof InputError
         ? new InputError(`${file.origin}: model.${command ? "command" : "module"}: ${error.message}`)
         : error;
@@ -98,9 +109,9 @@ async function planOwnModel(file: CalibrationFile): Promise<ModelPlan> {
   return { ...priors, link, spec, sourceHash, observe: async () => ({ groups, points }) };
 }
 
-export async function planModel(file: CalibrationFile, warn: Warn): Promise<ModelPlan> {
+export async function planModel(file: CalibrationFile, host: ModelHost, warn: Warn): Promise<ModelPlan> {
   const { cases } = file.settings.observations;
-  if (cases) return (await import("./cases/plan.js")).planCases(file, cases, warn);
+  if (cases) return host.planCases(file, cases, warn);
   file.refuseAny(
     "observations",
     ["truth_set", "units", "sd", "retain", "regularisation"],
@@ -109,5 +120,5 @@ export async function planModel(file: CalibrationFile, warn: Warn): Promise<Mode
   const kinds = (["module", "command", "run"] as const).filter((kind) => file.settings.model[kind] !== undefined);
   if (!file.given.link && kinds.length !== 1)
     file.refuse("model", `it has ${kinds.join(" and ") || "no model"}. Give one of module, command and run.`);
-  return kinds[0] === "run" ? (await import("./coupled/plan.js")).planCoupledModel(file, warn) : planOwnModel(file);
+  return kinds[0] === "run" ? host.planCoupled(file, warn) : planUserModel(file);
 }

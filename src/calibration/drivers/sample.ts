@@ -1,28 +1,24 @@
 import { existsSync, mkdirSync, statSync } from "node:fs";
 import { extname, join } from "node:path";
-import { FEWEST_POINTS } from "../../src/calibration/emulators/emulator.js";
-import { saveEmulator } from "../../src/calibration/emulators/emulator-file.js";
-import { NAMED_TOOLS, TOOL_NAMES, type ToolName } from "../../src/calibration/emulators/named-tools.js";
-import type { EmulatorTool } from "../../src/calibration/emulators/regressor.js";
-import { type ChainSettings, type Chains, runChains } from "../../src/calibration/mcmc/chains.js";
-import { emulateData } from "../../src/calibration/mcmc/emulated-likelihood.js";
-import { isPoorFit } from "../../src/calibration/observations/observation.js";
-import { posteriorReport } from "../../src/calibration/reports/posterior-report.js";
-import {
-  describeValidation,
-  summariseValidation,
-  type ValidationSummary,
-} from "../../src/calibration/reports/validation-section.js";
-import { CALIBRATION_FORMAT_VERSION } from "../../src/calibration/storage/calibration-folder.js";
-import { type FinishedRuns, type Run, runsInFile, runsInFolder } from "../../src/calibration/storage/finished-runs.js";
-import { described, flattened, writeNetcdf } from "../../src/calibration/storage/netcdf-output.js";
-import { marginalsOf, type ParameterSummary, summariseByName } from "../../src/calibration/summary.js";
-import { InputError } from "../../src/errors.js";
-import { writeJson } from "../../src/io/json-file.js";
-import { addScaled, columnOf, fromRows, type Matrix, rowsOf } from "../../src/numerics/linear-algebra/matrix.js";
-import { Random } from "../../src/numerics/random.js";
-import { indices, quantilesOf, sumOf } from "../../src/numerics/statistics.js";
-import { writePage } from "../../src/report/write-page.js";
+import { InputError } from "../../errors.js";
+import { writeJson } from "../../io/json-file.js";
+import { addScaled, columnOf, fromRows, type Matrix, rowsOf } from "../../numerics/linear-algebra/matrix.js";
+import { Random } from "../../numerics/random.js";
+import { indices, quantilesOf, sumOf } from "../../numerics/statistics.js";
+import { writePage } from "../../report/write-page.js";
+import { FEWEST_POINTS } from "../emulators/emulator.js";
+import { saveEmulator } from "../emulators/emulator-file.js";
+import { NAMED_TOOLS, TOOL_NAMES, type ToolName } from "../emulators/named-tools.js";
+import type { EmulatorTool } from "../emulators/regressor.js";
+import { type ChainSettings, type Chains, runChains } from "../mcmc/chains.js";
+import { emulateData } from "../mcmc/emulated-likelihood.js";
+import { isPoorFit } from "../observations/observation.js";
+import { marginalsOf, type ParameterSummary, summariseByName } from "../priors/marginals.js";
+import { posteriorReport } from "../reports/posterior-report.js";
+import { describeValidation, summariseValidation, type ValidationSummary } from "../reports/validation-section.js";
+import { CALIBRATION_FORMAT_VERSION } from "../storage/calibration-folder.js";
+import { type FinishedRuns, type Run, runsInFile, runsInFolder } from "../storage/finished-runs.js";
+import { described, flattened, writeNetcdf } from "../storage/netcdf-output.js";
 
 export interface SampleOptions extends ChainSettings {
   /** By default, a Gaussian process. */

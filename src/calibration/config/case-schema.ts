@@ -10,7 +10,7 @@ import {
   optional,
   table,
   text,
-} from "../../../src/io/config-values.js";
+} from "../../io/config-values.js";
 
 const time = () => duration({ zero: true, bare: true });
 

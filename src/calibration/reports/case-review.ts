@@ -1,10 +1,10 @@
-import type { FinishedBatch } from "../../../src/calibration/ensemble-runner.js";
-import { placesAmong } from "../../../src/calibration/observations/ids.js";
-import type { Observation } from "../../../src/calibration/observations/observation.js";
-import { shown } from "../../../src/calibration/reports/sections.js";
-import { indices, meanOf } from "../../../src/numerics/statistics.js";
-import { chart, type Point } from "../../../src/report/charts.js";
-import { type Section, table } from "../../../src/report/html.js";
+import { indices, meanOf } from "../../numerics/statistics.js";
+import { chart, type Point } from "../../report/charts.js";
+import { type Section, table } from "../../report/html.js";
+import type { FinishedBatch } from "../ensemble-runner.js";
+import { placesAmong } from "../observations/ids.js";
+import type { Observation } from "../observations/observation.js";
+import { shown } from "./sections.js";
 
 export interface ObservedCase {
   readonly observation: Observation;

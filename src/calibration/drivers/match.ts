@@ -1,28 +1,25 @@
 import { join } from "node:path";
-import { FEWEST_POINTS } from "../../src/calibration/emulators/emulator.js";
-import { NAMED_TOOLS } from "../../src/calibration/emulators/named-tools.js";
-import { leastCoverage } from "../../src/calibration/emulators/validation.js";
-import { type FailedMember, type FinishedBatch, failuresIn } from "../../src/calibration/ensemble-runner.js";
-import { Cuts } from "../../src/calibration/history-matching/cuts.js";
-import { describeObstacles, type Obstacle, obstaclesOf } from "../../src/calibration/history-matching/empty-region.js";
-import { HistoryMatch } from "../../src/calibration/history-matching/history-match.js";
-import { formatPoints, readOutsideRuns } from "../../src/calibration/history-matching/point-tables.js";
-import { fixedValues } from "../../src/calibration/model/member-parameters.js";
-import { matchReport } from "../../src/calibration/reports/match-report.js";
-import {
-  describeValidation,
-  summariseValidation,
-  type ValidationSummary,
-} from "../../src/calibration/reports/validation-section.js";
-import { CALIBRATION_FORMAT_VERSION, RESULT_FILE } from "../../src/calibration/storage/calibration-folder.js";
-import { numbered } from "../../src/calibration/storage/stored-batch.js";
-import { marginalsOf, type ParameterSummary, summariseByName } from "../../src/calibration/summary.js";
-import { warnOnConsole } from "../../src/errors.js";
-import { replaceTextFile } from "../../src/io/atomic-file.js";
-import { writeJson } from "../../src/io/json-file.js";
-import { fromRows, rowsOf } from "../../src/numerics/linear-algebra/matrix.js";
-import { writePage } from "../../src/report/write-page.js";
-import { type CalibrationConfig, CalibrationFile } from "./calibration-config.js";
+import { warnOnConsole } from "../../errors.js";
+import { replaceTextFile } from "../../io/atomic-file.js";
+import { writeJson } from "../../io/json-file.js";
+import { fromRows, rowsOf } from "../../numerics/linear-algebra/matrix.js";
+import { writePage } from "../../report/write-page.js";
+import type { CalibrationFile } from "../config/calibration-file.js";
+import { FEWEST_POINTS } from "../emulators/emulator.js";
+import { NAMED_TOOLS } from "../emulators/named-tools.js";
+import { leastCoverage } from "../emulators/validation.js";
+import { type FailedMember, type FinishedBatch, failuresIn } from "../ensemble-runner.js";
+import { Cuts } from "../history-matching/cuts.js";
+import { describeObstacles, type Obstacle, obstaclesOf } from "../history-matching/empty-region.js";
+import { HistoryMatch } from "../history-matching/history-match.js";
+import { formatPoints, readOutsideRuns } from "../history-matching/point-tables.js";
+import { fixedValues } from "../model/member-parameters.js";
+import { marginalsOf, type ParameterSummary, summariseByName } from "../priors/marginals.js";
+import { matchReport } from "../reports/match-report.js";
+import { describeValidation, summariseValidation, type ValidationSummary } from "../reports/validation-section.js";
+import { CALIBRATION_FORMAT_VERSION, RESULT_FILE } from "../storage/calibration-folder.js";
+import { numbered } from "../storage/stored-batch.js";
+import type { ModelHost } from "./model-plan.js";
 import { type Problem, type ProblemOptions, solveProblem } from "./problem.js";
 
 /** The contents of result.json. */
@@ -95,11 +92,11 @@ const validationOf = (match: HistoryMatch, wave: number): ValidationSummary =>
   summariseValidation(match.emulators[wave].map(({ validation }) => validation));
 
 /** Rules out the parameters that cannot match the data. It also gives the match itself, to ask about other points. */
-export async function matchHistory(
-  config: CalibrationConfig | string,
-  options: ProblemOptions = {},
+export async function runHistoryMatch(
+  file: CalibrationFile,
+  host: ModelHost,
+  options: ProblemOptions,
 ): Promise<MatchResult & { readonly match: HistoryMatch }> {
-  const file = new CalibrationFile(config, options.changes);
   const { seed, method } = file.settings;
   const { warn = warnOnConsole } = options;
   // The stored runs are as good under other cuts, emulators and discrepancies.
@@ -107,6 +104,7 @@ export async function matchHistory(
   const tool = NAMED_TOOLS[method.emulator]({ degree: method.degree, family: method.family });
   return solveProblem(
     file,
+    host,
     {
       command: "match",
       fixedSettings,

@@ -1,9 +1,9 @@
 import { extname } from "node:path";
-import type { ParameterRange } from "../../src/calibration/model/ranges.js";
-import { readRangeFile } from "../../src/calibration/observations/data-files.js";
-import { type PriorTables, priorFromTables } from "../../src/calibration/priors/prior-tables.js";
-import { readSettingsFile } from "../../src/io/settings-file.js";
-import type { CalibrationFile } from "./calibration-config.js";
+import { readSettingsFile } from "../../io/settings-file.js";
+import { readRangeFile } from "../observations/data-files.js";
+import { type PriorTables, priorFromTables } from "../priors/prior-tables.js";
+import type { ParameterRange } from "../priors/ranges.js";
+import type { CalibrationFile } from "./calibration-file.js";
 
 export interface Priors extends PriorTables {
   /** Values to draw in plots, by name. */

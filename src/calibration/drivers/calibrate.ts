@@ -1,27 +1,29 @@
 import { join } from "node:path";
-import { type FailedMember, failuresIn } from "../../src/calibration/ensemble-runner.js";
-import { kalmanCautions, lastDataCount } from "../../src/calibration/kalman/cautions.js";
-import { EnsembleKalmanProcess } from "../../src/calibration/kalman/ensemble-kalman-process.js";
-import { iterate, marginalsAt } from "../../src/calibration/kalman/iterate.js";
-import { fixedValues, formatValues } from "../../src/calibration/model/member-parameters.js";
-import { idKey } from "../../src/calibration/observations/ids.js";
-import { Observation } from "../../src/calibration/observations/observation.js";
-import type { ObservationSeries } from "../../src/calibration/observations/observation-series.js";
-import type { ParameterValues } from "../../src/calibration/priors/prior.js";
-import { kalmanReport } from "../../src/calibration/reports/kalman-report.js";
-import { CALIBRATION_FORMAT_VERSION, RESULT_FILE } from "../../src/calibration/storage/calibration-folder.js";
-import { storedGroup } from "../../src/calibration/storage/finished-runs.js";
-import { writeHistory } from "../../src/calibration/storage/history-file.js";
-import { type ParameterSummary, summariseByName } from "../../src/calibration/summary.js";
-import { warnOnConsole } from "../../src/errors.js";
-import { replaceTextFile } from "../../src/io/atomic-file.js";
-import { writeJson } from "../../src/io/json-file.js";
-import { writePage } from "../../src/report/write-page.js";
-import { type CalibrationConfig, CalibrationFile } from "./calibration-config.js";
-import type { CaseError } from "./cases/review.js";
-import { kalmanOptions } from "./kalman-options.js";
+import { warnOnConsole } from "../../errors.js";
+import { replaceTextFile } from "../../io/atomic-file.js";
+import { writeJson } from "../../io/json-file.js";
+import { writePage } from "../../report/write-page.js";
+import type { CalibrationFile } from "../config/calibration-file.js";
+import { kalmanOptions } from "../config/kalman-options.js";
+import { settingsOf } from "../config/schema.js";
+import { type FailedMember, failuresIn } from "../ensemble-runner.js";
+import { kalmanCautions, lastDataCount } from "../kalman/cautions.js";
+import { EnsembleKalmanProcess } from "../kalman/ensemble-kalman-process.js";
+import { marginalsAt } from "../kalman/marginals.js";
+import { fixedValues, formatValues } from "../model/member-parameters.js";
+import { idKey } from "../observations/ids.js";
+import { Observation } from "../observations/observation.js";
+import type { ObservationSeries } from "../observations/observation-series.js";
+import { type ParameterSummary, summariseByName } from "../priors/marginals.js";
+import type { ParameterValues } from "../priors/prior.js";
+import type { CaseError } from "../reports/case-review.js";
+import { kalmanReport } from "../reports/kalman-report.js";
+import { CALIBRATION_FORMAT_VERSION, RESULT_FILE } from "../storage/calibration-folder.js";
+import { storedGroup } from "../storage/finished-runs.js";
+import { writeHistory } from "../storage/history-file.js";
+import { iterate } from "./iterate.js";
+import type { ModelHost } from "./model-plan.js";
 import { type Problem, type ProblemOptions, solveProblem } from "./problem.js";
-import { settingsOf } from "./schema.js";
 
 /** The contents of result.json. */
 export interface CalibrationResult {
@@ -56,17 +58,18 @@ function withDiscrepancy({ observations, discrepancy, data, prior, fixed }: Prob
   );
 }
 
-/** Calibrates with an ensemble Kalman method, from settings, a TOML or YAML file, or the name of a preset. */
-export async function calibrate(
-  config: CalibrationConfig | string,
-  options: ProblemOptions = {},
+/** Calibrates with an ensemble Kalman method. */
+export async function runCalibration(
+  file: CalibrationFile,
+  host: ModelHost,
+  options: ProblemOptions,
 ): Promise<CalibrationResult> {
-  const file = new CalibrationFile(config, options.changes);
   const { log, warn = warnOnConsole } = options;
   const kalman = kalmanOptions(file);
   const { iterations: _iterations, ...fixedSettings } = settingsOf(file.settings.method, "calibrate");
   return solveProblem(
     file,
+    host,
     {
       command: "calibrate",
       fixedSettings,

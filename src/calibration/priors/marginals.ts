@@ -1,7 +1,7 @@
-import { columnOf, type Matrix } from "../numerics/linear-algebra/matrix.js";
-import { normalQuantile } from "../numerics/special-functions.js";
-import { indices, meanOf, quantilesOf, varianceOf } from "../numerics/statistics.js";
-import type { Prior } from "./priors/prior.js";
+import { columnOf, type Matrix } from "../../numerics/linear-algebra/matrix.js";
+import { normalQuantile } from "../../numerics/special-functions.js";
+import { indices, meanOf, quantilesOf, varianceOf } from "../../numerics/statistics.js";
+import type { Prior } from "./prior.js";
 
 /** In physical units. A parameter of several dimensions has a list under each key. */
 export type ParameterSummary = Record<"mean" | "sd" | "q05" | "q50" | "q95", number | number[]>;

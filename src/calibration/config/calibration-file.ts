@@ -1,14 +1,13 @@
 import { resolve } from "node:path";
 import type { z } from "zod";
-import { FunctionLink, type ModelFunction } from "../../src/calibration/model/function-link.js";
-import { type AnyLink, isModelLink } from "../../src/calibration/model/model-link.js";
-import type { Observation } from "../../src/calibration/observations/observation.js";
-import type { ObservationSeries } from "../../src/calibration/observations/observation-series.js";
-import type { ParameterValues, Prior } from "../../src/calibration/priors/prior.js";
-import { InputError, within } from "../../src/errors.js";
-import { parseWith } from "../../src/io/config-values.js";
-import { isTable } from "../../src/parameters/entries.js";
-import { readConfigSource } from "../run/config-files.js";
+import { InputError, within } from "../../errors.js";
+import { parseWith } from "../../io/config-values.js";
+import { isTable } from "../../parameters/entries.js";
+import { FunctionLink, type ModelFunction } from "../model/function-link.js";
+import { type AnyLink, isModelLink } from "../model/model-link.js";
+import type { Observation } from "../observations/observation.js";
+import type { ObservationSeries } from "../observations/observation-series.js";
+import type { ParameterValues, Prior } from "../priors/prior.js";
 import { type CalibrationSettings, calibrationSchema } from "./schema.js";
 
 type Written = z.input<typeof calibrationSchema>;
@@ -21,6 +20,13 @@ export interface CalibrationConfig extends Omit<Written, "model" | "parameters" 
 }
 
 export type Changes = Readonly<Record<string, unknown>>;
+
+/** A config before validation. Relative paths in it start from `directory`. */
+export interface CalibrationSource {
+  readonly origin: string;
+  readonly directory: string;
+  readonly values: object;
+}
 
 function merged(base: unknown, changes: unknown): unknown {
   if (!isTable(base) || !isTable(changes)) return changes;
@@ -40,11 +46,7 @@ export class CalibrationFile {
   /** What a program gave as objects. */
   readonly given: { link?: AnyLink; prior?: Prior; observations?: Observation | ObservationSeries };
 
-  constructor(config: CalibrationConfig | string, changes: Changes = {}) {
-    const source =
-      typeof config === "string"
-        ? readConfigSource(config, "calibrations")
-        : { origin: "config", directory: ".", values: { ...config } };
+  constructor(source: CalibrationSource, changes: Changes = {}) {
     const { model, parameters, observations, ...rest } = source.values as Record<string, unknown>;
     const has = <Kind>(value: unknown, method: string): Kind | undefined =>
       isTable(value) && typeof value[method] === "function" ? (value as Kind) : undefined;

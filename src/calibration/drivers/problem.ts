@@ -1,13 +1,14 @@
-import { type BatchProgress, EnsembleRunner } from "../../src/calibration/ensemble-runner.js";
-import { type Discrepancy, discrepancyOf } from "../../src/calibration/model/discrepancy.js";
-import type { DataPoint } from "../../src/calibration/observations/data-points.js";
-import { ObservationSeries, randomMinibatcher } from "../../src/calibration/observations/observation-series.js";
-import { priorToTables } from "../../src/calibration/priors/prior-tables.js";
-import { CalibrationFolder } from "../../src/calibration/storage/calibration-folder.js";
-import { type Warn, warnOnConsole } from "../../src/errors.js";
-import { packageVersion } from "../../src/io/package-files.js";
-import type { CalibrationFile, Changes } from "./calibration-config.js";
-import { chooseBackend } from "./choose-backend.js";
+import { type Warn, warnOnConsole } from "../../errors.js";
+import { packageVersion } from "../../io/package-files.js";
+import { chooseBackend } from "../backends/choose-backend.js";
+import type { CalibrationFile, Changes } from "../config/calibration-file.js";
+import { type BatchProgress, EnsembleRunner } from "../ensemble-runner.js";
+import { type Discrepancy, discrepancyOf } from "../model/discrepancy.js";
+import type { DataPoint } from "../observations/data-points.js";
+import { ObservationSeries, randomMinibatcher } from "../observations/observation-series.js";
+import { priorToTables } from "../priors/prior-tables.js";
+import { CalibrationFolder } from "../storage/calibration-folder.js";
+import type { ModelHost } from "./model-plan.js";
 import { type ModelPlan, planModel } from "./model-plan.js";
 
 export interface ProblemOptions {
@@ -47,6 +48,7 @@ export interface Method<Result> {
 /** Sets up the model, its data, the backend and the folder, and releases them when the method ends. */
 export async function solveProblem<Result>(
   file: CalibrationFile,
+  host: ModelHost,
   method: Method<Result>,
   options: ProblemOptions,
 ): Promise<Result> {
@@ -57,10 +59,10 @@ export async function solveProblem<Result>(
     model,
     observations: { minibatch_size, shuffle, realisations },
   } = file.settings;
-  const plan = await planModel(file, warn);
+  const plan = await planModel(file, host, warn);
   const { link, prior, fixed } = plan;
   method.check(plan);
-  const backend = chooseBackend(file, link, plan.spec, warn);
+  const backend = chooseBackend(file, link, plan.spec, host.memberEntry, warn);
   const folder = out === undefined ? undefined : await CalibrationFolder.open(out, force);
   try {
     const priorMoments = {

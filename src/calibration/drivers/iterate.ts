@@ -1,9 +1,8 @@
 import { rowsOf } from "../../numerics/linear-algebra/matrix.js";
 import type { EnsembleRunner, FinishedBatch } from "../ensemble-runner.js";
+import type { EnsembleKalmanProcess } from "../kalman/ensemble-kalman-process.js";
 import { placesAmong } from "../observations/ids.js";
 import { numbered } from "../storage/stored-batch.js";
-import { gaussianMarginals, type Marginal, marginalsOf } from "../summary.js";
-import type { EnsembleKalmanProcess } from "./ensemble-kalman-process.js";
 
 /** A member with an output beyond this may be why an update failed. */
 const BLOWN_UP = 1e50;
@@ -39,10 +38,4 @@ export async function iterate(
     onUpdate?.(batch);
   }
   return batches;
-}
-
-export function marginalsAt(ekp: EnsembleKalmanProcess, iteration = ekp.iteration): Marginal[] {
-  return ekp.process.sigmaPoints
-    ? gaussianMarginals(ekp.prior, ekp.getUMean(iteration), ekp.getUCov(iteration))
-    : marginalsOf(ekp.getPhi(iteration));
 }

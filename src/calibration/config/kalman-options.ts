@@ -1,28 +1,20 @@
-import type { KalmanOptions } from "../../src/calibration/kalman/ensemble-kalman-process.js";
-import { gaussNewton } from "../../src/calibration/kalman/gauss-newton.js";
-import { inversion } from "../../src/calibration/kalman/inversion.js";
-import {
-  delta,
-  dropout,
-  type Localiser,
-  rbf,
-  sec,
-  secFisher,
-  secNice,
-} from "../../src/calibration/kalman/localisers.js";
-import type { Process } from "../../src/calibration/kalman/process.js";
-import { sampler } from "../../src/calibration/kalman/sampler.js";
+import type { KalmanOptions } from "../kalman/ensemble-kalman-process.js";
+import { gaussNewton } from "../kalman/gauss-newton.js";
+import { inversion } from "../kalman/inversion.js";
+import { delta, dropout, type Localiser, rbf, sec, secFisher, secNice } from "../kalman/localisers.js";
+import type { Process } from "../kalman/process.js";
+import { sampler } from "../kalman/sampler.js";
 import {
   constantScheduler,
   dataMisfitScheduler,
   eksStableScheduler,
   mutableScheduler,
   type Scheduler,
-} from "../../src/calibration/kalman/schedulers.js";
-import { sparseInversion } from "../../src/calibration/kalman/sparse-inversion.js";
-import { transformInversion } from "../../src/calibration/kalman/transform-inversion.js";
-import { unscented } from "../../src/calibration/kalman/unscented.js";
-import type { CalibrationFile } from "./calibration-config.js";
+} from "../kalman/schedulers.js";
+import { sparseInversion } from "../kalman/sparse-inversion.js";
+import { transformInversion } from "../kalman/transform-inversion.js";
+import { unscented } from "../kalman/unscented.js";
+import type { CalibrationFile } from "./calibration-file.js";
 import type { MethodSettings } from "./schema.js";
 
 const OWN_KEYS: Record<MethodSettings["process"], string[]> = {

@@ -1,18 +1,33 @@
 import { availableParallelism } from "node:os";
-import { type Backend, inProcessBackend } from "../../src/calibration/backends/backend.js";
-import { LocalBackend } from "../../src/calibration/backends/local-backend.js";
-import { SlurmBackend } from "../../src/calibration/backends/slurm-backend.js";
-import type { AnyLink } from "../../src/calibration/model/model-link.js";
-import type { Warn } from "../../src/errors.js";
-import { packageFile } from "../../src/io/package-files.js";
-import { parseDuration } from "../../src/time/duration.js";
-import type { CalibrationFile } from "./calibration-config.js";
-import type { ModelSpec } from "./load-model.js";
+import type { Warn } from "../../errors.js";
+import { parseDuration } from "../../time/duration.js";
+import type { AnyLink } from "../model/model-link.js";
+import type { ModelSpec } from "../model/model-spec.js";
+import { type Backend, inProcessBackend } from "./backend.js";
+import type { BackendSettings } from "./backend-schema.js";
+import { LocalBackend } from "./local-backend.js";
+import { SlurmBackend } from "./slurm-backend.js";
 
 const SLURM_KEYS = ["partition", "account", "time", "memory", "cpus", "concurrency", "options", "setup"];
 
-/** `spec` is absent for a model that was given as an object. */
-export function chooseBackend(file: CalibrationFile, link: AnyLink, spec: ModelSpec | undefined, warn: Warn): Backend {
+/** The part of a config file that chooses the backend. */
+export interface BackendConfig {
+  readonly origin: string;
+  readonly settings: { readonly backend: BackendSettings };
+  readonly written: Readonly<Record<string, Record<string, unknown> | undefined>>;
+  about<T>(key: string, action: () => T): T;
+  refuse(key: string, problem: string): never;
+  refuseAny(section: string, keys: readonly string[], why: string): void;
+}
+
+/** `spec` is absent for a model that was given as an object. `entry` is the script that a member's process runs. */
+export function chooseBackend(
+  file: BackendConfig,
+  link: AnyLink,
+  spec: ModelSpec | undefined,
+  entry: string,
+  warn: Warn,
+): Backend {
   const { kind, workers = availableParallelism(), timeout, time, ...slurm } = file.settings.backend;
   if (spec === undefined) {
     file.refuseAny(
@@ -23,7 +38,7 @@ export function chooseBackend(file: CalibrationFile, link: AnyLink, spec: ModelS
     return inProcessBackend(link);
   }
   const setup = {
-    entry: packageFile("dist", "experiments", "calibration", "member-main.js"),
+    entry,
     model: spec,
     takesBatches: link.callType !== "single",
     timeout: timeout?.count,
