@@ -1,5 +1,5 @@
-// Installs, compiles the SIMD kernels, then compiles the TypeScript. Each stage is skipped when it is up to date,
-// so that `npm start` and `npm test` can call this every time.
+// Installs, compiles the vectoriser, builds the SIMD kernels with it, then compiles the TypeScript. Each stage is skipped
+// when it is up to date, so that `npm start` and `npm test` can call this every time. Node must run this file as it is.
 import { execFileSync, execSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
@@ -8,56 +8,75 @@ import { fileURLToPath } from "node:url";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
-const KERNEL_MODULE = "src/simd/kernel-binary.generated.ts";
-const BUILD_STAMP = "dist/.sources";
+const KERNEL_FOLDERS = ["src", "components"];
+const KERNEL_MODULE = join("src", "simd", "kernel-binary.generated.ts");
 
-function fingerprint(paths) {
+const readJson = (path) => JSON.parse(readFileSync(path, "utf8"));
+const manifest = (name) => join("node_modules", name, "package.json");
+
+function fingerprint(paths, except = []) {
   const hash = createHash("sha256");
   const add = (path) => {
     if (statSync(path).isDirectory()) for (const name of readdirSync(path).sort()) add(join(path, name));
-    else hash.update(path).update(readFileSync(path));
+    else if (!except.includes(path)) hash.update(path).update(readFileSync(path));
   };
-  paths.forEach(add);
+  paths.filter(existsSync).forEach(add);
   return hash.digest("hex");
 }
 
-const holds = (path, text) => existsSync(path) && readFileSync(path, "utf8").includes(text);
+/**
+ * Runs `make` unless `inputs` are as they were when it last began and `outputs` as it left them. A file that is saved
+ * while it runs is therefore built the next time.
+ */
+async function stage(stampPath, inputs, make, outputs = []) {
+  const sources = fingerprint(inputs, outputs);
+  const stamp = () => sources + fingerprint(outputs);
+  if (existsSync(stampPath) && readFileSync(stampPath, "utf8") === stamp()) return;
+  rmSync(stampPath, { force: true });
+  await make();
+  writeFileSync(stampPath, stamp());
+}
 
 function install() {
-  const { dependencies, devDependencies } = JSON.parse(readFileSync("package.json", "utf8"));
+  const { dependencies, devDependencies } = readJson("package.json");
   const needed = Object.keys({ ...dependencies, ...devDependencies });
   if (needed.every((name) => existsSync(join("node_modules", name)))) return;
   execSync("npm ci --include=dev --ignore-scripts --no-audit --no-fund", { stdio: ["ignore", 2, 2] });
 }
 
-/** A file that holds any part of a lane kernel imports their vocabulary. */
-const kernelFiles = () =>
-  ["src", "components"]
-    .flatMap((folder) => readdirSync(folder, { recursive: true }).map((name) => join(folder, name)))
-    .filter((path) => path.endsWith(".ts") && holds(path, '/lanes.js"'))
-    .sort();
-
-async function buildKernels() {
-  const stamp = fingerprint(["src/simd/assembly", "scripts", ...kernelFiles()]);
-  if (holds(KERNEL_MODULE, stamp)) return;
-  const { compileKernels } = await import("./compile-kernels.mjs");
-  writeFileSync(KERNEL_MODULE, `// Built from the kernels (${stamp}).\n${await compileKernels(kernelFiles())}\n`);
-}
-
-function compileTypeScript() {
-  const { include } = JSON.parse(readFileSync("tsconfig.json", "utf8"));
-  const stamp = fingerprint([...include.filter(existsSync), "tsconfig.json"]);
-  if (holds(BUILD_STAMP, stamp)) return;
-  rmSync("dist", { recursive: true, force: true });
+function compileTypeScript(project, outDir) {
+  rmSync(outDir, { recursive: true, force: true });
   try {
-    execFileSync(process.execPath, ["node_modules/typescript/bin/tsc"], { stdio: ["ignore", 2, 2] });
+    execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "--project", project], {
+      stdio: ["ignore", 2, 2],
+    });
   } catch {
     process.exit(1); // tsc has printed its errors
   }
-  chmodSync("dist/cli/main.js", 0o755);
-  writeFileSync(BUILD_STAMP, stamp);
 }
 
+/** As `composite` is set in the scripts' project, tsc refuses any import that `include` does not list. */
+const inputsOf = (project) => [
+  ...readJson(join(project, "tsconfig.json")).include.map((path) => join(project, path)),
+  "tsconfig.json",
+  manifest("typescript"),
+];
+
 install();
-await buildKernels();
-compileTypeScript();
+
+await stage(".build/tools/.sources", inputsOf("scripts"), () => compileTypeScript("scripts", ".build/tools"));
+
+await stage(
+  ".build/.kernel-sources",
+  [...KERNEL_FOLDERS, ".build/tools/.sources", manifest("assemblyscript"), manifest("@babel/parser")],
+  async () => {
+    const { buildKernels } = await import("../.build/tools/scripts/build-kernels.js");
+    if (!(await buildKernels(KERNEL_FOLDERS, KERNEL_MODULE, ".build"))) process.exit(1);
+  },
+  [KERNEL_MODULE],
+);
+
+await stage("dist/.sources", inputsOf("."), () => {
+  compileTypeScript(".", "dist");
+  chmodSync("dist/cli/main.js", 0o755);
+});

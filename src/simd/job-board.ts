@@ -1,9 +1,10 @@
 import type { RawKernel } from "./kernel-instance.js";
+import { MOST_DEFERRED_ARGUMENTS } from "./kernel-layout.js";
 
 const MOST_JOBS = 128;
 const MOST_CALLS = 64;
 /** A kernel's number, then its arguments. */
-const CALL_LENGTH = 7;
+const CALL_LENGTH = 1 + MOST_DEFERRED_ARGUMENTS;
 /** Each page holds one round of jobs, which stays there to be done again. */
 export const PAGES = 8;
 const CALLS_AT = 256 + 4 * PAGES * MOST_JOBS;

@@ -1,5 +1,7 @@
+import { checkArgument } from "./check-argument.js";
 import { DOUBLE_BINARY, KERNEL_LAYOUT, SINGLE_BINARY } from "./kernel-binary.generated.js";
 import type { RawKernel } from "./kernel-instance.js";
+import { type ArgumentType, type KernelBuild, type KernelLayout, SLOT_BYTES } from "./kernel-layout.js";
 import type { Kernel } from "./lanes.js";
 import { Team, type Threads } from "./team.js";
 
@@ -11,16 +13,6 @@ export interface KernelOptions {
   readonly threads?: Threads;
   /** Run lane kernels as they are written, one value at a time. A single cell cannot fill a vector. */
   readonly isPlain?: boolean;
-}
-
-/** The parameter types of each lane kernel, and the fields of each interface that they take. */
-export interface KernelLayout {
-  readonly kernels: Record<string, string[]>;
-  /** The kernels that have a float32 form. */
-  readonly singles: readonly string[];
-  readonly structs: Record<string, [name: string, type: string][]>;
-  readonly workingBytes: number;
-  readonly slotBytes: number;
 }
 
 /** What `KernelMemory.compiled` makes of a kernel. */
@@ -42,6 +34,8 @@ const MAXIMUM_PAGES = 32768;
 const CACHE_LINE_BYTES = 64;
 /** How far a core reads ahead, and so how far apart the threads' own data should lie. */
 const PREFETCH_BYTES = 4096;
+
+const PROJECT_BUILD: KernelBuild = { layout: KERNEL_LAYOUT, double: DOUBLE_BINARY, single: SINGLE_BINARY };
 
 const compiledModules = new Map<string, WebAssembly.Module>();
 
@@ -75,15 +69,17 @@ export class KernelMemory {
   private used = PAGE_BYTES;
 
   private readonly isPlain: boolean;
+  private readonly layout: KernelLayout;
 
-  constructor({ floatType, threads, isPlain = false }: KernelOptions = {}) {
+  constructor({ floatType, threads, isPlain = false }: KernelOptions = {}, { layout, double, single } = PROJECT_BUILD) {
+    this.layout = layout;
     this.isPlain = isPlain;
     this.isSingle = floatType === "Float32";
     this.threadCount = threads?.count ?? 1;
-    const modules = (this.isSingle ? [DOUBLE_BINARY, SINGLE_BINARY] : [DOUBLE_BINARY]).map(moduleOf);
+    const modules = (this.isSingle ? [double, single] : [double]).map(moduleOf);
     const workingSpaces = Array.from(
       { length: this.threadCount },
-      () => this.allocate((KERNEL_LAYOUT.workingBytes + PREFETCH_BYTES) / 8).byteOffset,
+      () => this.allocate((layout.workingBytes + PREFETCH_BYTES) / 8).byteOffset,
     );
     this.team = new Team({ memory: this.memory, modules, workingSpaces }, threads);
     this.kernels = this.team.kernels as Record<string, RawKernel>;
@@ -136,28 +132,35 @@ export class KernelMemory {
    * any Table that lies outside this memory.
    */
   bind<First, Rest extends number[]>(kernel: Kernel<[First, ...Rest]>, first: NoInfer<First>): (...rest: Rest) => void {
+    const { kernelName } = kernel;
+    const [type] = this.parametersOf(kernel);
+    if (type === "Real" || type === "Int") throw new TypeError(`${kernelName} has no struct or array to bind`);
     if (this.isPlain) return (...rest) => kernel(first, ...rest);
-    return this.rawKernel(kernel).bind(
-      undefined,
-      this.marshal(
-        KERNEL_LAYOUT.kernels[kernel.kernelName][0],
-        first,
-        kernel.kernelName,
-        this.isSingle && KERNEL_LAYOUT.singles.includes(kernel.kernelName),
-      ),
-    );
+    const isSingle = this.isSingle && this.layout.singles.includes(kernelName);
+    return this.team.kernels[kernelName].bind(undefined, this.marshal(type, first, kernelName, isSingle));
   }
 
   /** The SIMD form of a lane kernel that takes only arrays and numbers. Arrays from elsewhere run the plain form. */
   compiled<Arguments extends (Float64Array | number)[]>(kernel: Kernel<Arguments>): (...values: Arguments) => void {
+    const { kernelName } = kernel;
+    const types = this.parametersOf(kernel);
     if (this.isPlain) return kernel;
-    const raw = this.rawKernel(kernel);
-    const passed = KERNEL_LAYOUT.kernels[kernel.kernelName].map(() => 0);
+    const raw = this.team.kernels[kernelName];
+    const passed = types.map(() => 0);
+    const isInt = types.map((type) => type === "Int");
+    const runPlain = (values: Arguments): void => {
+      // The plain form would run ahead of the job's other calls, or read float32 as float64.
+      if (this.team.isDeferring || (this.isSingle && types.includes("Floats")))
+        throw new TypeError(`An argument of ${kernelName} lies outside the kernels' memory`);
+      kernel(...values);
+    };
     return (...values) => {
       for (let index = 0; index < values.length; index++) {
         const value = values[index];
         const argument = typeof value === "number" ? value : this.addressOf(value);
-        if (argument === undefined) return kernel(...values);
+        if (argument === undefined) return runPlain(values);
+        if (isInt[index] && (argument | 0) !== argument)
+          checkArgument(this.layout, "Int", value, `Argument ${index + 1} of ${kernelName}`);
         passed[index] = argument;
       }
       return raw(...passed);
@@ -168,24 +171,29 @@ export class KernelMemory {
     return this.addresses.get(array) ?? (this.holds(array) ? array.byteOffset : undefined);
   }
 
-  private rawKernel({ kernelName }: { kernelName: string }): RawKernel {
-    return this.kernels[kernelName as AssemblyKernelName];
+  private parametersOf({ kernelName, name, length }: Kernel<never>): readonly ArgumentType[] {
+    const { kernels } = this.layout;
+    if (Object.hasOwn(kernels, kernelName) && kernels[kernelName].length === length) return kernels[kernelName];
+    throw new TypeError(
+      `The build has not compiled the kernel ${kernelName ?? name}. Mark it with kernel() in src/ or components/, and run npm run build.`,
+    );
   }
 
-  /** The address of an array, or of a struct with one slot for each field. */
-  private marshal(type: string, value: unknown, path: string, isSingle: boolean): number {
-    if (value instanceof Float64Array) {
-      if (type === "Table" && isSingle) return this.copyAsFloats(value).byteOffset;
-      if (this.holds(value)) return value.byteOffset;
-      if (type === "Table") return this.copyOf(value).byteOffset;
+  /** The address of an array, or of a struct with one slot for each field. The value has been checked. */
+  private marshal(type: ArgumentType, value: unknown, path: string, isSingle: boolean): number {
+    if (typeof type !== "number") {
+      const array = value as Float64Array;
+      if (type === "Table" && isSingle) return this.copyAsFloats(array).byteOffset;
+      if (this.holds(array)) return array.byteOffset;
+      if (type === "Table") return this.copyOf(array).byteOffset;
       throw new TypeError(`${path} lies outside the kernels' memory`);
     }
-    const fields = KERNEL_LAYOUT.structs[type];
-    const slots = this.allocate((fields.length * KERNEL_LAYOUT.slotBytes) / 8);
+    const fields = this.layout.structs[type];
+    const slots = this.allocate((fields.length * SLOT_BYTES) / 8);
     const view = new DataView(slots.buffer, slots.byteOffset, slots.byteLength);
     fields.forEach(([name, fieldType], slot) => {
       const field = (value as Record<string, unknown>)[name];
-      const at = slot * KERNEL_LAYOUT.slotBytes;
+      const at = slot * SLOT_BYTES;
       if (typeof field === "object")
         view.setInt32(at, this.marshal(fieldType, field, `${path}.${name}`, isSingle), true);
       else if (fieldType !== "Real") view.setInt32(at, Number(field), true);

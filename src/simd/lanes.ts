@@ -3,7 +3,7 @@
 // values, and KernelMemory runs that. Called directly, the same source runs with one lane.
 //
 // Lanes cannot branch apart. Choose between values with `condition ? a : b`, and skip work with `if (any(condition))`.
-// docs/architecture.md lists the rest of the subset.
+// docs/kernels.md lists the rest of the subset.
 
 /** One number in each lane. */
 export type Real = number;
@@ -40,19 +40,22 @@ export const LANES: Int = 1;
 /** The length of a PerLevel. */
 export const MOST_INTERFACES = 33;
 
-export const perLevel = (): PerLevel => new Float64Array(MOST_INTERFACES);
+/** The SIMD form holds what was last left there. NaN makes a read before any write show in the plain form. */
+export const perLevel = (): PerLevel => new Float64Array(MOST_INTERFACES).fill(Number.NaN);
 /** The number of the thread that runs the kernel. */
 export const thread = (): Int => 0;
 export const any = (condition: Mask): boolean => condition;
-export const toReal = (index: Int): Real => index;
+/** An Int has no -0, and adding zero removes it. */
+export const toReal = (index: Int): Real => index + 0;
 
 /** Both return `a` if either argument is NaN. */
 export const min = (a: Real, b: Real): Real => (b < a ? b : a);
 export const max = (a: Real, b: Real): Real => (a < b ? b : a);
 export const abs = (x: Real): Real => Math.abs(x);
 export const sqrt = (x: Real): Real => Math.sqrt(x);
+/** The SIMD form limits x to ±700, or ±80 in float32. */
 export const exp = (x: Real): Real => Math.exp(x);
-/** For positive, finite x. */
+/** For positive, finite x that is not subnormal. */
 export const log = (x: Real): Real => Math.log(x);
 
 /** Linear interpolation at a fractional index, from 0 to the last index but one. */

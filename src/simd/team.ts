@@ -1,6 +1,7 @@
 import { RunError } from "../errors.js";
 import { JobBoard, PAGES, Signal } from "./job-board.js";
 import { instantiateKernels, type KernelSetup, type RawKernel } from "./kernel-instance.js";
+import { MOST_DEFERRED_ARGUMENTS } from "./kernel-layout.js";
 
 export interface WorkerOrder {
   readonly setup: KernelSetup;
@@ -61,12 +62,18 @@ export class Team {
     this.board = board;
     this.kernels = Object.fromEntries(
       [...raw].map(([name, kernel], number) => {
-        if (board === undefined || kernel.length > 6) return [name, kernel];
+        if (board === undefined) return [name, kernel];
+        if (kernel.length > MOST_DEFERRED_ARGUMENTS) return [name, this.outsideJobs(name, kernel)];
         const deferrable: RawKernel = (a = 0, b = 0, c = 0, d = 0, e = 0, f = 0) =>
           this.job < 0 ? kernel(a, b, c, d, e, f) : board.append(this.job, number, a, b, c, d, e, f);
         return [name, deferrable];
       }),
     );
+  }
+
+  /** Whether calls are being written down, to run later. */
+  get isDeferring(): boolean {
+    return this.job >= 0;
   }
 
   /** `describe` may only call bound kernels, which may run later and on any thread. All have run when this returns. */
@@ -89,6 +96,15 @@ export class Team {
   /** Lets the workers go. Any later jobs run on the main thread. */
   dismiss(): void {
     this.board?.stop();
+  }
+
+  /** A call that does not fit on the board would run at once, ahead of the calls before it in the job. */
+  private outsideJobs(name: string, kernel: RawKernel): RawKernel {
+    return (...values) => {
+      if (this.isDeferring)
+        throw new RangeError(`${name} has more than ${MOST_DEFERRED_ARGUMENTS} arguments, so a job cannot call it`);
+      kernel(...values);
+    };
   }
 
   private run(jobs: number, describe: (job: number) => void, page: number, isWritten: boolean): void {
