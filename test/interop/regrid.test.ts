@@ -1,6 +1,16 @@
+import { spawnSync } from "node:child_process";
 import { expect, test } from "vitest";
-import { findHorizontal, openNetcdf, readField } from "../../experiments/index.js";
+import {
+  findHorizontal,
+  loadGrid,
+  loadWeights,
+  namedGrid,
+  openNetcdf,
+  Regridder,
+  readField,
+} from "../../experiments/index.js";
 import { using } from "../../src/io/netcdf/file.js";
+import { largestGap } from "../support/arrays.js";
 import { readJson, scratch, sets, terrella } from "../support/files.js";
 import { referenceData, tool } from "./tools.js";
 
@@ -68,6 +78,32 @@ test("CDO uses our weights, and we use CDO's", async () => {
     regrid(AIR, "air", "r50x30", "--weights", cdo("gencon,r50x30", AIR, "air")),
     regrid(AIR, "air", "r50x30"),
     "air",
+  );
+});
+
+test.each(["conservative", "bilinear"])(
+  "CDO applies our %s weights between files that run from north to south",
+  async (method) => {
+    const [grid, weights, theirs] = [cdo("remapnn,n16", AIR, "air"), path("weights.nc"), path("cdo.nc")];
+    const ours = regrid(AIR, "air", grid, "--method", method, "--save-weights", weights, "--layout", "scrip");
+    // CDO warns if it makes weights of its own instead.
+    const { status, stderr } = spawnSync(
+      "cdo",
+      ["-s", "-b", "F64", `remap,${grid},${weights}`, cdo("copy", AIR, "air"), theirs],
+      { encoding: "utf8" },
+    );
+    expect([status, stderr]).toEqual([0, ""]);
+    await expectSameMap(ours, theirs, "air");
+  },
+);
+
+test("CDO's weights from a region keep their coverage, and its largest area fraction is refused", async () => {
+  const region = cdo("sellonlatbox,10,100,5,50", AIR, "air");
+  const [source, target] = [await loadGrid(region), namedGrid("r16x8")];
+  const loaded = await loadWeights(cdo("gencon,r16x8", region, "air"), source, target);
+  expect(largestGap(loaded.coverage(), new Regridder(source, target).coverage())).toBeLessThan(1e-9);
+  await expect(loadWeights(cdo("genlaf,r16x8", region, "air"), source, target)).rejects.toThrow(
+    "Largest area fraction",
   );
 });
 

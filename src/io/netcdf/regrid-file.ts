@@ -5,10 +5,12 @@ import { binaryMask } from "../../grids/masks.js";
 import { isGridName, namedGrid } from "../../grids/named-grids.js";
 import { Regridder, type RegridMethod } from "../../grids/regridder.js";
 import { replaceFile } from "../atomic-file.js";
-import { type Attributes, loadHdf5 } from "../hdf5.js";
+import { loadHdf5 } from "../hdf5.js";
+import { findOrderedHorizontal } from "./cell-order.js";
 import { CF_CONVENTIONS, FILL_VALUE, gridLayout } from "./cf-grid.js";
-import { type NetcdfFile, openNetcdf, using } from "./file.js";
-import { findHorizontal, hasHorizontal, readField } from "./gridded-variable.js";
+import { withCompanions } from "./companions.js";
+import { openNetcdf, using } from "./file.js";
+import { findHorizontal, type Horizontal, hasHorizontal, readField } from "./gridded-variable.js";
 import { advanceIndex, product } from "./raw.js";
 import { LARGEST_READ, type Variable } from "./variable.js";
 import { loadWeights } from "./weights-file.js";
@@ -21,7 +23,7 @@ export async function loadGrid(nameOrPath: string): Promise<Grid> {
     const map = [...file.variables.values()].find((variable) => hasHorizontal(file, variable));
     if (map === undefined)
       throw new InputError(`${nameOrPath} has no variable with latitude and longitude. Give a file that has one.`);
-    return findHorizontal(file, map).grid;
+    return findOrderedHorizontal(file, map).grid;
   });
 }
 
@@ -38,40 +40,48 @@ export interface RegridFileOptions {
   readonly force?: boolean;
 }
 
-/** Attributes that describe how the values were stored, or the grid that they were on. */
-const STORAGE_ATTRIBUTE =
-  /^(_|(missing_value|scale_factor|add_offset|valid_(min|max|range)|actual_range|coordinates|grid_mapping|cell_measures|edges|CDI_grid_\w+|grid_type|number_of_grid_in_reference|ancillary_variables)$)/;
-const baseName = (name: string): string => name.slice(name.lastIndexOf("/") + 1);
-
-function describing({ attributes }: Variable): Attributes {
-  const kept = [...attributes].filter(([name]) => !STORAGE_ATTRIBUTE.test(name));
-  return Object.fromEntries(
-    kept.map(([name, value]) => [name, typeof value === "string" ? value : Float64Array.from(value)]),
-  );
+/** A variable's values on the target grid, by their position along its first dimension that is not the grid's. */
+interface RegriddedRecords {
+  readonly count: number;
+  readonly Values: Float32ArrayConstructor | Float64ArrayConstructor;
+  /** The records from `first` up to `end`. */
+  read(first: number, end: number): Float32Array | Float64Array;
 }
 
-/** The coordinate of a dimension other than the grid's, and its bounds. */
-function carriedCoordinates(file: NetcdfFile, dimension: string): NetcdfVariable[] {
-  const [coordinate] = file
-    .along(dimension)
-    .filter(({ name, units }) => name === dimension || units?.includes(" since "));
-  if (coordinate === undefined) return [];
-  const name = baseName(dimension);
-  const link = coordinate.attributes.has("climatology") ? "climatology" : "bounds";
-  const bounds = file.near(coordinate, coordinate.text(link));
-  const hasBounds = bounds?.shape.join() === `${coordinate.shape[0]},2`;
-  const own = {
-    name,
-    dimensions: [name],
-    data: coordinate.read(),
-    attributes: { ...describing(coordinate), [link]: hasBounds ? `${name}_bnds` : undefined },
+function regriddedRecords(
+  variable: Variable,
+  horizontal: Horizontal,
+  regridder: Regridder,
+  threshold?: number,
+): RegriddedRecords {
+  const [count = 1, ...inner] = horizontal.otherAxes.map((axis) => variable.shape[axis]);
+  const { size } = regridder.target;
+  const Values = variable.type === "float64" ? Float64Array : Float32Array;
+  const read = (first: number, end: number): Float32Array | Float64Array => {
+    const length = (end - first) * product(inner) * size;
+    if (length > LARGEST_READ)
+      variable.refuse(
+        `would have ${length} values in one record, and the limit is ${LARGEST_READ}. Choose a coarser grid.`,
+      );
+    const values = new Values(length);
+    const index = [first, ...inner.map(() => 0)];
+    for (let at = 0; at < length; at += size, advanceIndex(index, [count, ...inner])) {
+      const field = regridder.apply(readField(variable, horizontal, index));
+      const result = threshold === undefined ? field : binaryMask(field, threshold);
+      values.set(
+        result.map((value) => (Number.isNaN(value) ? FILL_VALUE : value)),
+        at,
+      );
+    }
+    return values;
   };
-  return hasBounds
-    ? [own, { name: `${name}_bnds`, dimensions: [name, "bnds"], data: bounds.read(), attributes: describing(bounds) }]
-    : [own];
+  return { count, Values, read };
 }
 
-/** Writes one variable, with all its times and levels, on another grid. It holds one record in memory at a time. */
+/**
+ * Writes one variable on another grid, with all its times and levels and the variables that define them. It holds one
+ * record in memory at a time.
+ */
 export async function regridFile(input: string, output: string, options: RegridFileOptions): Promise<Regridder> {
   const file = await openNetcdf(input);
   try {
@@ -83,7 +93,7 @@ export async function regridFile(input: string, output: string, options: RegridF
         throw new InputError(`${output} exists. Choose another name, or pass --force to overwrite it.`);
     }
     const variable = file.variable(options.variable);
-    const horizontal = findHorizontal(file, variable);
+    const horizontal = findOrderedHorizontal(file, variable);
     const target = typeof options.grid === "string" ? await loadGrid(options.grid) : options.grid;
     const regridder = options.weights
       ? await loadWeights(options.weights, horizontal.grid, target)
@@ -93,57 +103,38 @@ export async function regridFile(input: string, output: string, options: RegridF
         `${options.weights} holds ${regridder.method} weights, not ${options.method}. Leave out one of the two.`,
       );
 
-    const others = horizontal.otherAxes.map((axis) => variable.dimensions[axis]);
-    const lengths = horizontal.otherAxes.map((axis) => variable.shape[axis]);
-    const recordLength = product(lengths.slice(1)) * target.size;
-    if (recordLength > LARGEST_READ)
-      variable.refuse(
-        `would have ${recordLength} values in one record, and the limit is ${LARGEST_READ}. Choose a coarser grid.`,
-      );
-    const Values = variable.type === "float64" ? Float64Array : Float32Array;
-    const readRecord = (record: number): Float32Array | Float64Array => {
-      const values = new Values(recordLength);
-      const inner = lengths.slice(1).map(() => 0);
-      for (let at = 0; at < recordLength; at += target.size, advanceIndex(inner, lengths.slice(1))) {
-        const field = regridder.apply(readField(variable, horizontal, [record, ...inner]));
-        values.set(
-          (options.threshold === undefined ? field : binaryMask(field, options.threshold)).map((value) =>
-            Number.isNaN(value) ? FILL_VALUE : value,
-          ),
-          at,
-        );
-      }
-      return values;
-    };
-
     const layout = gridLayout(target);
-    const carried = others.flatMap((dimension) => carriedCoordinates(file, dimension));
-    const name = baseName(variable.name);
-    const attributes = { ...describing(variable), ...layout.attributes, _FillValue: Values.of(FILL_VALUE) };
+    const taken = [...Object.keys(layout.dimensions), ...layout.variables.map(({ name }) => name)];
+    const { carried, dimensions } = withCompanions(file, variable, horizontal, taken);
+    const recordDimension = carried[0].dimensions[0];
+    const streamed = new Map<string, RegriddedRecords>();
+    const variables = carried.map(({ source, isMap, ...written }): NetcdfVariable => {
+      if (!isMap) return { ...written, data: source.read() };
+      const records =
+        source === variable
+          ? regriddedRecords(source, horizontal, regridder, options.threshold)
+          : regriddedRecords(source, findHorizontal(file, source), regridder);
+      const isStreamed = recordDimension !== undefined && written.dimensions[0] === recordDimension;
+      if (isStreamed) streamed.set(written.name, records);
+      const coordinates = [layout.attributes.coordinates, written.attributes.coordinates].filter(Boolean).join(" ");
+      return {
+        name: written.name,
+        dimensions: [...written.dimensions, ...layout.axes],
+        data: records.read(0, isStreamed ? 0 : records.count),
+        attributes: { ...written.attributes, coordinates, _FillValue: records.Values.of(FILL_VALUE) },
+      };
+    });
     const hdf5 = await loadHdf5();
     replaceFile(output, (partialPath) =>
       hdf5.use(partialPath, "w", (written) => {
         defineNetcdf(written, {
           attributes: { Conventions: CF_CONVENTIONS, comment: `Regridded by Terrella: ${regridder.method}.` },
-          recordDimension: others.map(baseName)[0],
-          dimensions: {
-            ...Object.fromEntries(others.map((dimension, i) => [baseName(dimension), lengths[i]])),
-            bnds: 2,
-            ...layout.dimensions,
-          },
-          variables: [
-            ...carried,
-            ...layout.variables,
-            {
-              name,
-              dimensions: [...others.map(baseName), ...layout.axes],
-              data: others.length > 0 ? new Values(0) : readRecord(0),
-              attributes,
-            },
-          ],
+          recordDimension,
+          dimensions: { ...dimensions, ...layout.dimensions },
+          variables: [...layout.variables, ...variables],
         });
-        for (let record = 0; record < (lengths[0] ?? 0); record++)
-          writeRecords(written, name, record, readRecord(record));
+        for (const [name, { count, read }] of streamed)
+          for (let record = 0; record < count; record++) writeRecords(written, name, record, read(record, record + 1));
       }),
     );
     return regridder;

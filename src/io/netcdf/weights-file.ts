@@ -1,11 +1,9 @@
 import { InputError } from "../../errors.js";
-import { BallTree } from "../../grids/ball-tree.js";
 import type { Grid } from "../../grids/grid.js";
 import { Regridder, type RegridMethod, WeightsBuilder } from "../../grids/regridder.js";
-import { chord, pointAt } from "../../grids/sphere.js";
 import { replaceFile } from "../atomic-file.js";
 import { loadHdf5 } from "../hdf5.js";
-import { cellCoordinates } from "./cf-grid.js";
+import { cellsAt, fileOrderOf, inFileOrder } from "./cell-order.js";
 import { inDegrees } from "./coordinates.js";
 import { type NetcdfFile, openNetcdf, using } from "./file.js";
 import { defineNetcdf, type NetcdfVariable } from "./writer.js";
@@ -63,7 +61,20 @@ const METHOD_TITLES: Record<RegridMethod, string> = {
   nearest: "Nearest neighbor",
 };
 
-/** Writes the weights for other tools, or for `loadWeights`. NCO and xESMF read ESMF's layout, and CDO reads SCRIP's. */
+/** The share of each source cell's area that conservative weights hand on. */
+function usedShares({ source, target, weights: { rowStart, sourceCell, weight } }: Regridder): Float64Array {
+  const used = source.newField();
+  for (let cell = 0; cell < target.size; cell++) {
+    for (let entry = rowStart[cell]; entry < rowStart[cell + 1]; entry++)
+      used[sourceCell[entry]] += (weight[entry] * target.weights[cell]) / source.weights[sourceCell[entry]];
+  }
+  return used;
+}
+
+/**
+ * Writes the weights for other tools, or for `loadWeights`. NCO and xESMF read ESMF's layout, and CDO reads SCRIP's.
+ * Those tools apply weights by position, so the cells of a grid that came from a file are numbered as in that file.
+ */
 export async function saveWeights(
   path: string,
   regridder: Regridder,
@@ -72,46 +83,54 @@ export async function saveWeights(
   const { source, target, method } = regridder;
   const { rowStart, sourceCell, weight } = regridder.weights;
   const covered = regridder.coverage();
-  const [rows, normalised, used] = [new Int32Array(weight.length), new Float64Array(weight.length), source.newField()];
-  for (let cell = 0; cell < target.size; cell++) {
+  // The links go by target cell as the file has them, a repeated cell included: CDO needs their addresses to rise.
+  const [entries, normalised, targetAddresses]: number[][] = [[], [], []];
+  for (const [place, cell] of fileOrderOf(target).cells.entries()) {
     for (let entry = rowStart[cell]; entry < rowStart[cell + 1]; entry++) {
-      rows[entry] = cell + 1;
-      normalised[entry] = weight[entry] / covered[cell];
-      used[sourceCell[entry]] += (weight[entry] * target.weights[cell]) / source.weights[sourceCell[entry]];
+      entries.push(entry);
+      normalised.push(weight[entry] / covered[cell]);
+      targetAddresses.push(place + 1);
     }
   }
+  const sourcePlaces = fileOrderOf(source).places;
+  const sourceAddresses = Int32Array.from(entries, (entry) => sourcePlaces[sourceCell[entry]] + 1);
   const links = layout === "esmf" ? "n_s" : "num_links";
-  const dimensions: Record<string, number> = { [links]: weight.length, ...(layout === "scrip" && { num_wgts: 1 }) };
+  const dimensions: Record<string, number> = { [links]: entries.length, ...(layout === "scrip" && { num_wgts: 1 }) };
   const variables: NetcdfVariable[] = [
-    { name: layout === "esmf" ? "S" : "remap_matrix", dimensions: Object.keys(dimensions), data: normalised },
+    {
+      name: layout === "esmf" ? "S" : "remap_matrix",
+      dimensions: Object.keys(dimensions),
+      data: Float64Array.from(normalised),
+    },
   ];
-  for (const [side, grid, address, fraction] of [
-    ["src", source, sourceCell.map((cell) => cell + 1), method === "conservative" ? used : source.newField()],
-    ["dst", target, rows, covered],
+  for (const [side, grid, addresses, fraction] of [
+    ["src", source, sourceAddresses, method === "conservative" ? usedShares(regridder) : source.newField()],
+    ["dst", target, Int32Array.from(targetAddresses), covered],
   ] as const) {
     const names = namesIn(layout, side);
-    const { corners, latitudes, longitudes, cornerLatitudes, cornerLongitudes } = cellCoordinates(grid);
+    const { shape } = fileOrderOf(grid);
+    const { corners, latitudes, longitudes, cornerLatitudes, cornerLongitudes, arrange } = inFileOrder(grid);
     const [cells, attributes] = [[names.size], { units: "degrees" }];
     Object.assign(dimensions, {
-      [names.size]: grid.size,
+      [names.size]: latitudes.length,
       [names.corners]: corners,
-      [`${side}_grid_rank`]: grid.shape.length,
+      [`${side}_grid_rank`]: shape.length,
     });
     variables.push(
-      { name: `${side}_grid_dims`, dimensions: [`${side}_grid_rank`], data: Int32Array.from(grid.shape).reverse() },
+      { name: `${side}_grid_dims`, dimensions: [`${side}_grid_rank`], data: Int32Array.from(shape).reverse() },
       { name: names.latitude, dimensions: cells, data: latitudes, attributes },
       { name: names.longitude, dimensions: cells, data: longitudes, attributes },
       { name: names.cornerLatitude, dimensions: [...cells, names.corners], data: cornerLatitudes, attributes },
       { name: names.cornerLongitude, dimensions: [...cells, names.corners], data: cornerLongitudes, attributes },
-      { name: names.mask, dimensions: cells, data: new Int32Array(grid.size).fill(1) },
+      { name: names.mask, dimensions: cells, data: new Int32Array(latitudes.length).fill(1) },
       {
         name: names.area,
         dimensions: cells,
-        data: grid.weights.map((share) => 4 * Math.PI * share),
+        data: arrange(grid.weights).map((share) => 4 * Math.PI * share),
         attributes: { units: "square radians" },
       },
-      { name: names.fraction, dimensions: cells, data: fraction },
-      { name: names.address, dimensions: [links], data: address },
+      { name: names.fraction, dimensions: cells, data: arrange(fraction) },
+      { name: names.address, dimensions: [links], data: addresses },
     );
   }
   const attributes = {
@@ -119,8 +138,8 @@ export async function saveWeights(
     normalization: "fracarea",
     map_method: METHOD_TITLES[method],
     conventions: layout === "esmf" ? "NCAR-CSM" : "SCRIP",
-    source_grid: source.shape.join("x"),
-    dest_grid: target.shape.join("x"),
+    source_grid: fileOrderOf(source).shape.join("x"),
+    dest_grid: fileOrderOf(target).shape.join("x"),
     terrella_format_version: Int32Array.of(WEIGHTS_FORMAT_VERSION),
   };
   const hdf5 = await loadHdf5();
@@ -129,27 +148,89 @@ export async function saveWeights(
   );
 }
 
-/** Centres this close, in radii, are the same but for single precision. */
-const SAME_CENTRE = 1e-5;
+/** One end of the links in a file. Cells are matched by place, since the file may order them otherwise. */
+interface LinkEnds {
+  /** Each link's position in the file's own grid, from 0. */
+  readonly places: Float64Array;
+  /** Each link's cell of our grid. */
+  readonly cells: Float64Array;
+  /** Whether the link is to a second copy of its cell, such as a column at 360E beside one at 0E. */
+  isRepeat(link: number): boolean;
+}
 
-/** The cell of `grid` that each entry of the file names. Cells are matched by place, since the file may order them otherwise. */
-function addressesOn(file: NetcdfFile, names: ReturnType<typeof namesIn>, grid: Grid): Float64Array {
-  const [latitudes, longitudes] = [inDegrees(file.variable(names.latitude)), inDegrees(file.variable(names.longitude))];
-  let tree: BallTree | undefined;
-  const cells = latitudes.map((latitude, index) => {
-    const point = pointAt(latitude, longitudes[index]);
-    if (index < grid.size && chord(point, grid.centreOf(index)) < SAME_CENTRE) return index;
-    tree ??= new BallTree(Array.from({ length: grid.size }, (_, cell) => grid.centreOf(cell)));
-    const [cell] = tree.nearest(point);
-    return cell !== undefined && chord(point, grid.centreOf(cell)) < SAME_CENTRE ? cell : Number.NaN;
-  });
-  const addresses = file
+function readLinkEnds(file: NetcdfFile, names: ReturnType<typeof namesIn>, grid: Grid): LinkEnds {
+  const cellAt = cellsAt(grid, inDegrees(file.variable(names.latitude)), inDegrees(file.variable(names.longitude)));
+  const places = file
     .variable(names.address)
     .read()
-    .map((address) => cells[address - 1]);
-  if (cells.length < grid.size || addresses.some(Number.isNaN))
+    .map((address) => address - 1);
+  const cells = places.map((place) => cellAt[place]);
+  if (cellAt.length < grid.size || cells.some(Number.isNaN))
     throw new InputError(`${file.path} holds weights for another grid. Make them again for these two.`);
-  return addresses;
+  const firstPlace = grid.newField(Number.POSITIVE_INFINITY);
+  for (const [link, cell] of cells.entries()) firstPlace[cell] = Math.min(firstPlace[cell], places[link]);
+  return { places, cells, isRepeat: (link) => places[link] > firstPlace[cells[link]] };
+}
+
+const textOf = ({ attributes }: NetcdfFile, name: string): string => String(attributes.get(name) ?? "").trim();
+
+/** The methods whose result is a weighted mean. Others, such as CDO's largest area fraction, need more than weights. */
+const KNOWN_METHODS: readonly [RegExp, RegridMethod][] = [
+  [/^(first-order )?conserv/i, "conservative"],
+  [/^bilinear/i, "bilinear"],
+  [/^nearest(?! destination)|^distance weighted/i, "nearest"],
+];
+
+function readMethod(file: NetcdfFile): RegridMethod {
+  // ESMF gives SCRIP's nearest title as map_method, and the true one beside it.
+  const title = textOf(file, "ESMF_regrid_method") || textOf(file, "map_method");
+  const known = KNOWN_METHODS.find(([pattern]) => pattern.test(title));
+  if (known) return known[1];
+  throw new InputError(
+    title === ""
+      ? `${file.path} does not say how its weights were made. Give it the attribute map_method: ${Object.values(METHOD_TITLES).join(", or ")}.`
+      : `${file.path} holds weights of the method "${title}", which Terrella cannot apply. Make first-order conservative, bilinear or nearest ones.`,
+  );
+}
+
+/**
+ * What turns a link's stored conservative weight into the share of the target cell that it covers. The stored weight
+ * is the overlap's area over the target's area (destarea), over its covered area (fracarea), or over nothing (none).
+ */
+function readNormalisation(
+  file: NetcdfFile,
+  fractionName: string,
+  to: LinkEnds,
+  target: Grid,
+): (link: number) => number {
+  const normalisation = textOf(file, "normalization").toLowerCase() || "destarea";
+  if (normalisation === "destarea") return () => 1;
+  if (normalisation === "none") return (link) => 1 / (4 * Math.PI * target.weights[to.cells[link]]);
+  if (normalisation !== "fracarea")
+    throw new InputError(`${file.path} has the normalization "${normalisation}". Give fracarea, destarea or none.`);
+  const covered = file.variables.get(fractionName)?.read();
+  return (link) => covered?.[to.places[link]] || 1;
+}
+
+/** How much of a source cell the weights may use, given that tools differ a little on a cell's edges. */
+const MOST_USED = 1.0001;
+
+/**
+ * CDO gives a frac_b of 1 to a cell that is only partly covered. That shows as source cells used more than once over,
+ * and the coverage is then measured on the grids themselves.
+ */
+function mendCoverage(loaded: Regridder): void {
+  const { source, target } = loaded;
+  const used = usedShares(loaded);
+  if (used.every((share) => share <= MOST_USED)) return;
+  const stated = loaded.coverage();
+  const measured = new Regridder(source, target).coverage(used.map((share) => (share > 0 ? 1 : Number.NaN)));
+  const { rowStart, weight } = loaded.weights;
+  for (let cell = 0; cell < target.size; cell++) {
+    if (!(stated[cell] > 0 && measured[cell] > 0)) continue;
+    for (let entry = rowStart[cell]; entry < rowStart[cell + 1]; entry++)
+      weight[entry] *= measured[cell] / stated[cell];
+  }
 }
 
 /** Reads first-order weights in either layout, and checks that they are for these grids. */
@@ -165,14 +246,19 @@ export async function loadWeights(path: string, source: Grid, target: Grid): Pro
         "holds weights of a higher order, or missing ones. Make first-order conservative, bilinear or nearest ones.",
       );
     }
-    const [from, to] = [
-      addressesOn(file, namesIn(layout, "src"), source),
-      addressesOn(file, namesIn(layout, "dst"), target),
-    ];
+    const method = readMethod(file);
+    const from = readLinkEnds(file, namesIn(layout, "src"), source);
+    const to = readLinkEnds(file, namesIn(layout, "dst"), target);
+    const isConservative = method === "conservative";
+    const scale = isConservative ? readNormalisation(file, namesIn(layout, "dst").fraction, to, target) : () => 1;
     const builder = new WeightsBuilder();
-    for (const [entry, value] of values.entries()) builder.add(from[entry], to[entry], value);
-    const title = String(file.attributes.get("map_method")).toLowerCase();
-    const method = title.includes("bilinear") ? "bilinear" : title.includes("nearest") ? "nearest" : "conservative";
-    return new Regridder(source, target, method, builder.finish(source.size, target.size));
+    for (const [link, value] of values.entries()) {
+      // A repeated cell's area must count once. An interpolation may use either copy of a source cell.
+      if (to.isRepeat(link) || (isConservative && from.isRepeat(link))) continue;
+      builder.add(from.cells[link], to.cells[link], value * scale(link));
+    }
+    const regridder = new Regridder(source, target, method, builder.finish(source.size, target.size));
+    if (isConservative && /fracarea/i.test(textOf(file, "normalization"))) mendCoverage(regridder);
+    return regridder;
   });
 }
