@@ -1,15 +1,22 @@
 // Building blocks for the schemas of files that people write. Each is lenient about spelling (case, spaces, a number
 // in quotes), and its error says how to write the value.
+import { DateTime } from "luxon";
 import { z } from "zod";
 import { InputError } from "../errors.js";
 import { isTable, show } from "../parameters/entries.js";
 import { didYouMean } from "../suggest.js";
-import { type Duration, parseDuration } from "../time/duration.js";
+import { dateTimeToText } from "../time/dates.js";
+import { type Duration, type DurationInput, isLuxonDuration, parseDuration } from "../time/duration.js";
+import { type TextNotes, withTextAsTyped } from "./typed-text.js";
 
 const MISSING = "is missing.";
 
 /** A schema from a function that returns the value or throws an InputError. `kind` names the type in the docs. */
-function parsed<Input, Output>(kind: string, parse: (value: unknown) => Output): z.ZodType<Output, Input> {
+function parsed<Input, Output>(
+  kind: string,
+  parse: (value: unknown) => Output,
+  notes: TextNotes = {},
+): z.ZodType<Output, Input> {
   const schema = z.custom<Input>().transform((value, context) => {
     try {
       if (value === undefined) throw new InputError(`${MISSING} Add it: ${kind}.`);
@@ -20,7 +27,7 @@ function parsed<Input, Output>(kind: string, parse: (value: unknown) => Output):
       return z.NEVER;
     }
   });
-  return schema.meta({ kind });
+  return schema.meta({ kind, ...notes });
 }
 
 function refuse(value: unknown, expected: string): never {
@@ -52,12 +59,15 @@ export function positive(): z.ZodType<number, number> {
   });
 }
 
-/** Text to be handed to another program as it is. A number is taken as its digits. */
+/** Text to be handed to another program as it is. A number from a program is taken as its digits. */
 export function word(): z.ZodType<string, string | number> {
-  return parsed("text", (value) =>
-    typeof value === "number" || (typeof value === "string" && !value.includes("\0"))
-      ? String(value)
-      : refuse(value, "text, in quotes"),
+  return parsed(
+    "text",
+    (value) =>
+      typeof value === "number" || (typeof value === "string" && !value.includes("\0"))
+        ? String(value)
+        : refuse(value, "text, in quotes"),
+    { isText: true },
   );
 }
 
@@ -95,9 +105,12 @@ export function flag(): z.ZodType<boolean, boolean> {
 }
 
 export function text(kind: string): z.ZodType<string, string> {
-  return parsed(kind, (value) =>
-    // The units 1, unquoted, arrive as a number.
-    (typeof value === "string" && value.trim() !== "") || value === 1 ? String(value).trim() : refuse(value, kind),
+  return parsed(
+    kind,
+    (value) =>
+      // The units 1 may arrive as a number.
+      (typeof value === "string" && value.trim() !== "") || value === 1 ? String(value).trim() : refuse(value, kind),
+    { isText: true },
   );
 }
 
@@ -122,10 +135,11 @@ export function choice<const Choice extends string>(
 
 export function duration(
   allowed: { months?: boolean; zero?: boolean; bare?: boolean } = {},
-): z.ZodType<Duration, string> {
+): z.ZodType<Duration, DurationInput> {
   return parsed("a duration", (written) => {
     const value = allowed.bare && typeof toNumber(written) === "number" ? `${written}secs` : written;
-    if (typeof value !== "string") refuse(value, 'a number with its unit, in quotes, as "10days" or "40mins"');
+    if (typeof value !== "string" && !isLuxonDuration(value))
+      refuse(value, 'a number with its unit, in quotes, as "10days" or "40mins"');
     const span = parseDuration(value);
     if (span.count === 0 && !allowed.zero) refuse(value, "a duration longer than zero");
     return span.unit === "months" && !allowed.months ? refuse(value, "a fixed length, in secs, mins or hours") : span;
@@ -133,8 +147,9 @@ export function duration(
 }
 
 /** A date as text, for a calendar to judge. Unquoted, 19790101 arrives as a number. */
-export function dateText(): z.ZodType<string, string | number | Date> {
+export function dateText(): z.ZodType<string, string | number | Date | DateTime> {
   return parsed("a date", (value) => {
+    if (DateTime.isDateTime(value)) return dateTimeToText(value);
     if (value instanceof Date && !Number.isNaN(value.getTime())) return value.toISOString();
     if (typeof value === "number" && value >= 10101) return String(value).padStart(8, "0");
     return typeof value === "string" ? value : refuse(value, 'a date, as "1979-01-01"');
@@ -149,7 +164,7 @@ export function list<Output, Input>(
 ): z.ZodType<Output[], Input | Input[]> {
   const items = z.array(item).min(least, { error: `is empty or missing. Give ${kind}.` });
   const schema = z.preprocess((value: Input | Input[]) => (value === undefined ? [] : [value].flat()), items);
-  return schema.meta({ kind });
+  return schema.meta({ kind, item });
 }
 
 /** A table whose unknown keys are errors, with a suggestion. */
@@ -195,7 +210,7 @@ export function parseWith<Output>(
   value: unknown,
   originOf: (key: string) => string,
 ): Output {
-  const result = schema.safeParse(value);
+  const result = schema.safeParse(withTextAsTyped(schema, value));
   if (result.success) return result.data;
   const { issues } = result.error;
   // A misspelt key also shows as a missing one, and is the better thing to report.

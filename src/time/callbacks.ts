@@ -1,12 +1,12 @@
 import { InputError } from "../errors.js";
-import { parseDuration } from "./duration.js";
+import { type DurationInput, parseDuration } from "./duration.js";
 import type { Timeline } from "./timeline.js";
 
 /**
- * When a callback runs: after the coupling step that ends each period (`"6hours"`, `"1months"`), or after each step
+ * When a callback runs: after the coupling step that ends each period (`"6hours"`, `"P1M"`), or after each step
  * for whose end time, in seconds, the function returns true. A schedule has no memory, so a restart cannot shift it.
  */
-export type Schedule = string | ((t: number) => boolean);
+export type Schedule = DurationInput | ((t: number) => boolean);
 
 export interface Callback<Context> {
   readonly schedule: Schedule;
