@@ -1,12 +1,10 @@
-import { existsSync, mkdirSync, renameSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { CoupledSimulation, DirectoryPaths, RunStatus } from "../../src/coupler/coupled-simulation.js";
 import type { Snapshots } from "../../src/coupler/snapshot.js";
-import { cfLayout } from "../../src/diagnostics/netcdf/cf-stream-layout.js";
-import { JournalledNetcdf } from "../../src/diagnostics/netcdf/journalled-netcdf.js";
-import type { StreamLayout } from "../../src/diagnostics/stream.js";
+import type { OutputStream, StreamLayout } from "../../src/diagnostics/stream.js";
 import { messageOf } from "../../src/errors.js";
-import { replaceTextFile, writeFailure } from "../../src/io/atomic-file.js";
+import { FileInUseError, isInUse, renamePatiently, replaceTextFile, writeFailure } from "../../src/io/atomic-file.js";
 import { writeCheckpoint } from "../../src/io/checkpoint-file.js";
 import { FolderLock } from "../../src/io/folder-lock.js";
 import type { Hdf5 } from "../../src/io/hdf5.js";
@@ -17,6 +15,7 @@ import { runTitle } from "../config/mode-rules.js";
 import type { RunSettings } from "../config/schema.js";
 import { checkpointPath, listCheckpoints, ORIGIN_FILE, pruneCheckpoints } from "./checkpoints.js";
 import { copyInputs, type InputFileKey } from "./input-copies.js";
+import { OutputFiles } from "./output-files.js";
 import { PARAMETER_LOG } from "./resolved-config.js";
 import { describeComponents, type Restart } from "./restart.js";
 import { CONFIG_FILE, clearFolder, createFolder, removePartialFiles, SUMMARY_FILE } from "./run-folder.js";
@@ -45,7 +44,10 @@ const PUBLISH_GROWTH = 0.2;
 
 /** Everything that a run writes to its folder, in an order that leaves it fit to resume at every moment. */
 export class RunOutput {
-  private readonly streams: JournalledNetcdf[] = [];
+  /** These two exist from `begin` on. */
+  private lock!: FolderLock;
+  private output!: OutputFiles;
+  private readonly reportedInUse = new Set<string>();
   private lastPublished = performance.now();
   private startTime = 0;
   private checkpointTime = Number.NaN;
@@ -57,13 +59,13 @@ export class RunOutput {
     private readonly options: OutputOptions,
   ) {}
 
-  openStream(layout: StreamLayout): JournalledNetcdf {
-    const { paths, hdf5, settings } = this.options;
-    const title = runTitle(settings);
-    const emptyFile = cfLayout(layout, this.sim.timeline, { title, source: `Terrella ${packageVersion()}` });
-    const stream = new JournalledNetcdf(join(paths[layout.folder], `${layout.name}.nc`), layout, emptyFile, hdf5);
-    this.streams.push(stream);
-    return stream;
+  openStream(layout: StreamLayout): OutputStream {
+    return {
+      write: (index, start, end, values) => {
+        this.lock.requireHeld();
+        this.output.streamOf(layout)?.write(index, start, end, values);
+      },
+    };
   }
 
   /** Takes the folder, writes the files that describe the run, and follows the run from here on. */
@@ -71,8 +73,12 @@ export class RunOutput {
     const { sim } = this;
     const { paths, record, settings } = this.options;
     this.startTime = sim.t;
+    const attributes = { title: runTitle(settings), source: `Terrella ${packageVersion()}` };
+    const resumed = restart?.how === "resume" ? restart.checkpoint.arrays : undefined;
+    this.output = new OutputFiles(sim, this.options, attributes, resumed);
     createFolder(paths.root);
     const lock = await FolderLock.acquire(paths.root);
+    this.lock = lock;
     try {
       removePartialFiles(paths);
       if (restart?.how === "resume") this.takeUp();
@@ -84,22 +90,37 @@ export class RunOutput {
       lock.release();
       throw error;
     }
-    const publish = (): void => {
-      for (const stream of this.streams) if (stream.pending >= PUBLISH_GROWTH * stream.published) stream.publish();
-      lock.renew();
-      this.lastPublished = performance.now();
-    };
     sim.addCallback("checkpoint", {
       schedule: formatDuration(settings.checkpoint_dt),
-      run: () => this.saveCheckpoint(),
+      run: () => this.unlessInUse(() => this.saveCheckpoint()),
       last: true,
     });
-    sim.addCallback("publish", {
-      schedule: () => performance.now() - this.lastPublished > PUBLISH_INTERVAL_MS,
-      run: publish,
-    });
+    sim.addCallback("publish", { schedule: () => true, run: () => this.afterStep() });
     sim.onFinish((status, error) => this.finish(status, error));
     sim.onFinish(() => lock.release());
+  }
+
+  private afterStep(): void {
+    const { sim, lock, output } = this;
+    output.sample(sim.t - sim.dtCpl, sim.t);
+    lock.renew();
+    if (performance.now() - this.lastPublished <= PUBLISH_INTERVAL_MS) return;
+    lock.requireHeld();
+    for (const file of output.files)
+      if (file.pending >= PUBLISH_GROWTH * file.published) this.unlessInUse(() => file.publish());
+    this.lastPublished = performance.now();
+  }
+
+  /** For a write that a later one makes good. A file that another program holds open is then no reason to stop. */
+  private unlessInUse(write: () => void): void {
+    try {
+      write();
+    } catch (error) {
+      if (!(error instanceof FileInUseError)) throw error;
+      if (!this.reportedInUse.has(error.message))
+        this.sim.warn(`${error.message} The run goes on, and will try again.`);
+      this.reportedInUse.add(error.message);
+    }
   }
 
   private startAfresh(parent: Restart | undefined, force: boolean): void {
@@ -121,10 +142,10 @@ export class RunOutput {
     const { t, diagnosticsHandler } = this.sim;
     copyInputs(this.options.paths.root, this.options.settings, this.options.inputCopies, true);
     const records = diagnosticsHandler?.diagnostics.map((diagnostic) => diagnostic.records) ?? [];
-    const cuts = this.streams.map((stream, index) => stream.reopen(records[index]));
+    const cuts = this.output.files.map((file, index) => file.reopen(records[index]));
     for (const cut of cuts) cut();
     for (const found of listCheckpoints(this.options.paths.checkpoints))
-      if (found.t > t) renameSync(found.path, `${found.path}.damaged`);
+      if (found.t > t) renamePatiently(found.path, `${found.path}.damaged`);
     this.checkpointTime = t;
     this.earlierCost = recordedCost(join(this.options.paths.root, SUMMARY_FILE));
   }
@@ -133,24 +154,47 @@ export class RunOutput {
     const { sim } = this;
     const { paths, hdf5, record, snapshots, settings } = this.options;
     if (sim.t === this.checkpointTime) return;
-    for (const stream of this.streams) stream.sync();
+    this.lock.requireHeld();
+    for (const file of this.output.files) file.sync();
     const checkpoint = {
       ...record,
       t: sim.t,
       components: describeComponents(sim),
-      arrays: snapshots.take(sim.saveCache),
+      arrays: new Map([...snapshots.take(sim.saveCache), ...this.output.state()]),
     };
     writeCheckpoint(hdf5, checkpointPath(paths.checkpoints, sim.t), checkpoint, sim.timeline.describe(sim.t));
     this.checkpointTime = sim.t;
-    if (settings.checkpoints_kept > 0) pruneCheckpoints(paths.checkpoints, sim.t, settings.checkpoints_kept);
+    try {
+      if (settings.checkpoints_kept > 0) pruneCheckpoints(paths.checkpoints, sim.t, settings.checkpoints_kept);
+    } catch (error) {
+      // One that is open elsewhere goes the next time.
+      if (!isInUse(error)) throw error;
+    }
   }
 
   private finish(status: RunStatus, error: unknown): void {
+    this.lock.requireHeld();
     if (status === "failed") this.writeSummary(status, messageOf(error));
     else this.saveCheckpoint();
-    for (const stream of this.streams) stream.publish();
+    if (!(error instanceof FileInUseError)) this.publishAll();
     if (status !== "failed") this.writeSummary(status);
     if (this.options.settings.report && status !== "interrupted") this.writeReport(status);
+  }
+
+  /** The records of a file that is in use stay in its journal, from which a resumed run adds them. */
+  private publishAll(): void {
+    const blocked: FileInUseError[] = [];
+    for (const file of this.output.files) {
+      try {
+        file.publish();
+      } catch (error) {
+        if (!(error instanceof FileInUseError)) throw error;
+        blocked.push(error);
+      }
+    }
+    if (blocked.length === 0) return;
+    const remedy = `Nothing is lost: terrella resume ${this.options.paths.root} then completes the output.`;
+    throw new FileInUseError(`${blocked.map(messageOf).join("\n")} ${remedy}`);
   }
 
   /** The run's results do not depend on it, so a failure here is only a warning. */
@@ -169,7 +213,20 @@ export class RunOutput {
     const summary = { ...summarise(this.sim, status, work, error), ...(work.simulated === 0 && this.earlierCost) };
     const text = `${JSON.stringify(summary, null, 2)}\n`;
     // On a full disk there is no room for a new file, but the old one can be overwritten.
-    if (status === "failed" && existsSync(path)) writeFileSync(path, text, { flag: "r+" });
-    else replaceTextFile(path, text);
+    if (status === "failed" && existsSync(path)) {
+      writeFileSync(path, text.padEnd(statSync(path).size), { flag: "r+" });
+      return;
+    }
+    try {
+      replaceTextFile(path, text);
+    } catch (error) {
+      if (!(error instanceof FileInUseError)) throw error;
+      // A program that keeps a file from being replaced usually lets it be overwritten.
+      try {
+        writeFileSync(path, text);
+      } catch {
+        throw error;
+      }
+    }
   }
 }

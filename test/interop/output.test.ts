@@ -1,9 +1,10 @@
 import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
-import { readJson, scratch, terrella } from "../support/files.js";
+import { readJson, scratch, sets, terrella } from "../support/files.js";
 import { python, tool } from "./tools.js";
 
-const out = scratch().path();
+const { path } = scratch();
+const out = path();
 const output = (name) => join(out, "atmos", `${name}_1M_average.nc`);
 const MIDDLES = ["1979-01-16T12:00:00", "1979-02-15T00:00:00", "1979-03-16T12:00:00"];
 
@@ -43,4 +44,26 @@ print(json.dumps(dict(times=[str(t)[:19] for t in tas.time.values], dims=ua.dims
   expect(Math.min(...found.westerlies)).toBeGreaterThan(1);
   expect(found.belt).toBeGreaterThan(1.5);
   expect(found.jet).toBeGreaterThan(20);
+});
+
+test("on model levels, before and after regridding, xarray finds the pressures and CDO reads the levels", () => {
+  const [folder, regridded] = [path(), path("ta.nc")];
+  const diagnostics = '[{ short_name = "ta", period = "1days", vertical = "model" }]';
+  expect(terrella(["run", "amip", "--out", folder, ...sets({ t_end: "P1D", diagnostics })]).status).toBe(0);
+  const written = join(folder, "atmos", "ta_1d_average.nc");
+  expect(terrella(["regrid", written, regridded, "--var", "ta", "--grid", "r36x18"]).status).toBe(0);
+  for (const file of [written, regridded]) {
+    const { dims, lowest } = python(
+      `import sys, json, numpy as np, xarray as xr
+data = xr.open_dataset(sys.argv[1], decode_coords="all")
+words = data.lev.encoding["formula_terms"].split()
+sigma, ps, ptop = (data[words[words.index(term) + 1]] for term in ["sigma:", "ps:", "ptop:"])
+p = ptop + sigma * (ps - ptop)
+print(json.dumps(dict(dims=sorted(p.dims), lowest=float((p / sigma).isel(lev=-1).weighted(np.cos(np.radians(data.lat))).mean()))))`,
+      file,
+    );
+    expect(dims).toEqual(["lat", "lev", "lon", "time"]);
+    expect(Math.abs(lowest - 98500)).toBeLessThan(300);
+    expect(tool("cdo", "-s", "nlevel", "-selname,ta", file).trim()).toBe("8");
+  }
 });

@@ -17,8 +17,8 @@ import { flushToDisk, replaceFile, writeFailure } from "../../io/atomic-file.js"
 import { type Group, getDataset, type Hdf5 } from "../../io/hdf5.js";
 import { FILL_VALUE } from "../../io/netcdf/cf-grid.js";
 import { defineNetcdf, type NetcdfLayout, writeRecords } from "../../io/netcdf/writer.js";
-import { type OutputStream, type StreamLayout, valuesPerVariable } from "../stream.js";
-import { valueType } from "./cf-stream-layout.js";
+import type { OutputStream } from "../stream.js";
+import { type FileLayout, recordParts, valueType } from "./cf-stream-layout.js";
 
 const JOURNAL_SUFFIX = ".journal";
 
@@ -40,13 +40,13 @@ export class JournalledNetcdf implements OutputStream {
 
   constructor(
     readonly path: string,
-    private readonly layout: StreamLayout,
+    private readonly layout: FileLayout,
     private readonly emptyFile: NetcdfLayout,
     private readonly hdf5: Hdf5,
   ) {
     this.journal = join(dirname(path), `.${basename(path)}${JOURNAL_SUFFIX}`);
-    this.recordBytes =
-      HEADER_BYTES + layout.variables.length * valuesPerVariable(layout) * valueType(layout).BYTES_PER_ELEMENT;
+    const values = recordParts(layout).reduce((sum, { length }) => sum + length, 0);
+    this.recordBytes = HEADER_BYTES + values * valueType(layout).BYTES_PER_ELEMENT;
   }
 
   write(index: number, start: number, end: number, values: Float64Array): void {
@@ -142,7 +142,6 @@ export class JournalledNetcdf implements OutputStream {
   private copyJournal(file: Group): void {
     const { layout, recordBytes } = this;
     const Values = valueType(layout);
-    const length = valuesPerVariable(layout);
     const batch = Math.ceil(BATCH_BYTES / recordBytes);
     for (let first = 0; first < this.pending; first += batch) {
       const count = Math.min(batch, this.pending - first);
@@ -153,13 +152,14 @@ export class JournalledNetcdf implements OutputStream {
       const middles = Float64Array.from({ length: count }, (_, i) => (bounds[2 * i] + bounds[2 * i + 1]) / 2);
       writeRecords(file, "time", this.published + first, middles);
       if (!layout.isInstant) writeRecords(file, "time_bnds", this.published + first, bounds);
-      layout.variables.forEach(({ shortName }, index) => {
+      let offset = HEADER_BYTES;
+      for (const { name, length } of recordParts(layout)) {
         const values = new Values(count * length);
-        const offset = HEADER_BYTES + index * length * Values.BYTES_PER_ELEMENT;
         for (let i = 0; i < count; i++)
           values.set(new Values(records.buffer, i * recordBytes + offset, length), i * length);
-        writeRecords(file, shortName, this.published + first, values);
-      });
+        writeRecords(file, name, this.published + first, values);
+        offset += length * Values.BYTES_PER_ELEMENT;
+      }
     }
   }
 }
