@@ -1,5 +1,5 @@
 import * as t from "@babel/types";
-import type { Module } from "./modules.js";
+import { type Definition, LANES_PATH, type Module, type Modules } from "./modules.js";
 import { fail, placeOf } from "./source-error.js";
 
 export type FunctionNode = t.FunctionDeclaration | t.FunctionExpression | t.ArrowFunctionExpression;
@@ -13,10 +13,22 @@ export interface MarkedKernel {
 
 const FORM = 'write a kernel at the top level of its file, as const name = kernel("name", (...): void => {...})';
 
+const asMarker = (found: Definition | undefined): string | undefined =>
+  found?.kind === "vocabulary" && ["kernel", "float32Kernel"].includes(found.name) ? found.name : undefined;
+
+/** The files that can name a marker: those that import lanes.ts, or a file that passes a marker on. */
+function candidates(modules: Modules): Module[] {
+  const found = new Set(modules.mentioning(LANES_PATH));
+  for (const module of found) {
+    const passesOn = module.exportedValues()?.some((value) => asMarker(value) || value?.kind === "namespace") ?? true;
+    if (passesOn) for (const importer of modules.mentioning(module.path)) found.add(importer);
+  }
+  return [...found];
+}
+
 /** Which of the two markers the node calls, if the callee is a name of the top level. */
 export function markerOf(node: t.Node | null | undefined, module: Module): string | undefined {
-  const callee = t.isCallExpression(node) ? module.resolve(node.callee, "value") : undefined;
-  return callee?.kind === "vocabulary" && ["kernel", "float32Kernel"].includes(callee.name) ? callee.name : undefined;
+  return t.isCallExpression(node) ? asMarker(module.resolve(node.callee, "value")) : undefined;
 }
 
 /** The names that a function, block, loop or catch clause declares for what it holds. */
@@ -56,9 +68,9 @@ function kernelsOf(module: Module): MarkedKernel[] {
 }
 
 /** In order of name, so that moving a kernel leaves the generated source as it was. */
-export function findKernels(modules: readonly Module[], takenNames: readonly string[]): MarkedKernel[] {
+export function findKernels(modules: Modules, takenNames: readonly string[]): MarkedKernel[] {
   const kernels = new Map<string, MarkedKernel>();
-  for (const kernel of modules.flatMap(kernelsOf)) {
+  for (const kernel of candidates(modules).flatMap(kernelsOf)) {
     const { name, node } = kernel;
     const namesake = kernels.get(name);
     if (namesake) fail(node, `the kernel at ${placeOf(namesake.node)} is also named ${name}`);

@@ -1,10 +1,10 @@
 // Finds what a name at the top level of a file refers to, through imports, re-exports and aliases.
-import { dirname, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { parse } from "@babel/parser";
 import * as t from "@babel/types";
 import { fail, SourceError } from "./source-error.js";
 
-const LANES_PATH = join("src", "simd", "lanes.ts");
+export const LANES_PATH = join("src", "simd", "lanes.ts");
 
 /** TypeScript keeps the names of types apart from those of values. */
 type Space = "type" | "value";
@@ -46,9 +46,9 @@ export class Module {
   private readonly starExports: string[] = [];
 
   constructor(
-    private readonly path: string,
+    readonly path: string,
     text: string,
-    private readonly modules: ReadonlyMap<string, Module>,
+    private readonly modules: Modules,
   ) {
     this.program = parseFile(path, text);
     for (const statement of this.program.body) this.collect(statement);
@@ -58,13 +58,24 @@ export class Module {
   resolve(node: t.Node, space: Space, seen = new Set<t.Node>()): Definition | undefined {
     if (seen.has(node)) return undefined;
     seen.add(node);
-    const found = this.lookUp(node, space, seen);
+    return this.unalias(this.lookUp(node, space, seen), space, seen);
+  }
+
+  private unalias(found: Definition | undefined, space: Space, seen: Set<t.Node>): Definition | undefined {
     if (found?.kind !== "const" || !found.node.init) return found;
     // `const ln = log` is another name for the same thing. An alias of a number stays a constant of its own.
     const aliased = found.module.resolve(found.node.init, space, seen);
     const isNumber =
       aliased?.kind === "const" && !t.isFunction(aliased.node.init) && !t.isCallExpression(aliased.node.init);
     return aliased === undefined || isNumber ? found : aliased;
+  }
+
+  /** What each of the file's own exports refers to, or undefined if it passes on all of another file's. */
+  exportedValues(): (Definition | undefined)[] | undefined {
+    if (this.starExports.length > 0) return undefined;
+    return [...this.exports.keys()].map((name) =>
+      this.unalias(this.follow({ path: this.path, name }, "value", new Set()), "value", new Set()),
+    );
   }
 
   private lookUp(node: t.Node, space: Space, seen: Set<t.Node>): Definition | undefined {
@@ -120,8 +131,11 @@ export class Module {
         if (target !== undefined) this.exports.set(nameOf(specifier.exported), target);
       }
     } else if (node.type === "ExportDefaultDeclaration") {
-      const [name] = node.declaration.type === "Identifier" ? [node.declaration.name] : this.declare(node.declaration);
-      if (name !== undefined) this.exports.set("default", name);
+      const { declaration } = node;
+      const [name = "default"] = declaration.type === "Identifier" ? [declaration.name] : this.declare(declaration);
+      // No variable can be named `default`, so that name is free for what has none.
+      if (name === "default") this.declared.value.set(name, [{ kind: "declaration", node: declaration, module: this }]);
+      this.exports.set("default", name);
     } else {
       this.declare(node);
     }
@@ -152,8 +166,24 @@ export class Module {
   }
 }
 
-export function parseModules(sources: ReadonlyMap<string, string>): Module[] {
-  const modules = new Map<string, Module>();
-  for (const [path, text] of sources) modules.set(join(path), new Module(join(path), text, modules));
-  return [...modules.values()];
+/** The project's files, each parsed when it is first needed. */
+export class Modules {
+  private readonly sources: ReadonlyMap<string, string>;
+  private readonly parsed = new Map<string, Module>();
+
+  constructor(sources: ReadonlyMap<string, string>) {
+    this.sources = new Map([...sources].map(([path, text]) => [join(path), text]));
+  }
+
+  get(path: string): Module | undefined {
+    const text = this.sources.get(path);
+    if (text !== undefined && !this.parsed.has(path)) this.parsed.set(path, new Module(path, text, this));
+    return this.parsed.get(path);
+  }
+
+  /** Every file that imports from `path`, and perhaps others that only hold its name. */
+  mentioning(path: string): Module[] {
+    const name = `/${basename(path, ".ts")}.js`;
+    return [...this.sources].flatMap(([from, text]) => (text.includes(name) ? (this.get(from) ?? []) : []));
+  }
 }

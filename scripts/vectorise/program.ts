@@ -6,7 +6,7 @@ import { Expressions, type Linker } from "./expressions.js";
 import { type FunctionNode, findKernels, type MarkedKernel, markerOf } from "./find-kernels.js";
 import { FunctionTranslator } from "./functions.js";
 import { PRELUDE } from "./intrinsics.js";
-import { type Definition, type Module, parseModules } from "./modules.js";
+import { type Definition, type Module, Modules } from "./modules.js";
 import { fail, placeOf } from "./source-error.js";
 import { Storage } from "./storage.js";
 import { assemblyType, type FieldType, isFieldType, type Struct, Types } from "./types.js";
@@ -109,7 +109,7 @@ export function vectorise(sources: ReadonlyMap<string, string>, takenNames: read
     if (!structs.includes(type)) structs.push(type);
     return structs.indexOf(type);
   };
-  const kernels = findKernels(parseModules(sources), takenNames).map((kernel) => {
+  const kernels = findKernels(new Modules(sources), takenNames).map((kernel) => {
     const signature = program.translate(kernel.node, kernel.module, kernel.node);
     const parameters = checkKernel(kernel, signature).map(argumentType);
     return { ...kernel, parameters, entry: entryPoint(kernel.name, signature) };
