@@ -5,7 +5,13 @@ export { SurfaceModel, type SurfaceOptions } from "../src/coupler/surface-model.
 export { SurfaceStub } from "../src/coupler/surface-stub.js";
 export type { DiagnosticVariable } from "../src/coupler/variable.js";
 export type { Field } from "../src/grids/grid.js";
-export type { Column, ColumnScheme } from "./atmosphere/physics/column-scheme.js";
+export {
+  type Column,
+  type ColumnScheme,
+  type DeclaredColumn,
+  type DeclaredScheme,
+  defineScheme,
+} from "./atmosphere/physics/user-scheme.js";
 export { BucketLand, type BucketLandOptions } from "./land/bucket-land.js";
 export { PrescribedOcean, type PrescribedOceanOptions } from "./ocean/prescribed-ocean.js";
 export { SlabOcean, type SlabOceanOptions } from "./ocean/slab-ocean.js";

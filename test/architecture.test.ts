@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join, normalize, sep } from "node:path";
 import { expect, test } from "vitest";
+import { MODE_NAMES } from "../experiments/config/schema.js";
 
 const LAYERS = ["src", "components", "experiments", "cli"];
 
@@ -41,14 +42,54 @@ test("components never import each other", () => {
   ).toEqual([]);
 });
 
-test("src/calibration never imports the coupler", () => {
-  expect(offending((from, to) => from[0] === "src" && from[1] === "calibration" && to[1] === "coupler")).toEqual([]);
+/** Everything that these files reach, through imports of values or through all. */
+function reachedFrom(paths, kind) {
+  const reached = new Set(paths);
+  for (const path of reached) for (const next of sources.get(path)?.[kind] ?? []) reached.add(next);
+  return [...reached];
+}
+const under = (pattern) => [...sources.keys()].filter((path) => pattern.test(path.split(sep).join("/")));
+const needsNode = (name) => name.startsWith("node:") || name.startsWith("h5wasm");
+
+test("src/calibration never reaches the coupler", () => {
+  const coupler = under(/^src\/coupler\//);
+  expect(reachedFrom(under(/^src\/calibration\//), "all").filter((path) => coupler.includes(path))).toEqual([]);
 });
 
-test("stepping code reaches nothing from node:", () => {
-  const isStepping = (path) =>
-    /^(components|src.(numerics|grids|thermodynamics|kernels|time))\b|coupled-simulation|handler/.test(path);
-  const reached = new Set([...sources.keys()].filter(isStepping));
-  for (const path of reached) for (const next of sources.get(path)?.values ?? []) reached.add(next);
-  expect([...reached].filter((name) => name.startsWith("node:") || name.startsWith("h5wasm"))).toEqual([]);
+/** The links that lie on a cycle. */
+function cyclic(links) {
+  const next = new Map();
+  for (const [from, to] of links) next.set(from, (next.get(from) ?? new Set()).add(to));
+  const leadsTo = (start, end) => {
+    const reached = new Set([start]);
+    for (const folder of reached) for (const onward of next.get(folder) ?? []) reached.add(onward);
+    return reached.has(end);
+  };
+  return [...new Set(links.filter(([from, to]) => from !== to && leadsTo(to, from)).map((link) => link.join(" -> ")))];
+}
+
+test("no two folders import each other, types included, directly or through others", () => {
+  // Where two paths part, each goes into a subfolder, with all beneath it, or stays among the folder's own files.
+  // An index.ts only gathers the package's exports.
+  const links = edges
+    .filter(([from]) => from.at(-1) !== "index.ts")
+    .map(([from, to]) => {
+      const depth = from.findIndex((part, index) => part !== to[index]);
+      return [from, to].map((parts) => parts.slice(0, Math.min(depth + 1, parts.length - 1)).join("/"));
+    });
+  expect(cyclic(links)).toEqual([]);
+  expect(cyclic([...links, ["src/coupler", "src/diagnostics"]])).toContain("src/diagnostics -> src/coupler");
+});
+
+test("assembling and stepping a simulation reach nothing from node:", () => {
+  const stepping = under(
+    /^(experiments\/assemble|components\/|src\/(simd|coupler|numerics|grids|time)\/|src\/diagnostics\/handler)/,
+  );
+  expect(reachedFrom(stepping, "values").filter(needsNode)).toEqual([]);
+  expect(reachedFrom(under(/create-simulation/), "values").filter(needsNode)).not.toEqual([]);
+});
+
+test("only a mode's own file holds its name", () => {
+  const named = new RegExp(`(?<!name: )"(${MODE_NAMES.join("|")})"|mode_name\\s*(===|!==|\\.startsWith)`);
+  expect([...sources.keys()].filter((path) => named.test(readFileSync(path, "utf8")))).toEqual([]);
 });

@@ -15,18 +15,11 @@ const FLUX_VARIABLES = {
   rlus: "longwave_up",
 } as const;
 
-const CLEAR_SKY_VARIABLES = {
-  rsutcs: "clearReflected",
-  rsdscs: "clearShortwaveDown",
-  rlutcs: "clearOutgoing",
-  rldscs: "clearLongwaveDown",
-} as const;
-
 /** The atmosphere's output variables. States are those of the current time level. */
 export function atmosphereDiagnostics(
-  { parameters, thermodynamics, math }: ModelContext,
+  { parameters, thermodynamics }: ModelContext,
   core: DynamicalCore,
-  { columns: { fluxes }, radiation }: PhysicsDriver,
+  { columns: { fluxes }, schemes }: PhysicsDriver,
 ): DiagnosticVariable[] {
   const { lapseRate } = parameters.numbers({ standard_lapse_rate: "lapseRate" }, "diagnostics");
   const { gravity, gasConstant, virtualFactor } = thermodynamics;
@@ -113,21 +106,20 @@ export function atmosphereDiagnostics(
       extrapolate: (lowest, slope, logRatio) => lowest + (slope * Math.expm1(exponent * logRatio)) / exponent,
     },
   ];
-  if (!core.isMoist) return dry;
-  const sky = radiation?.hasGases ? radiation.solution : undefined;
-  const ofSky = sky && [
-    cmipVariable("clt", (buffer) => math.combine(buffer, 100, sky.cloudCover)),
-    ...Object.entries(CLEAR_SKY_VARIABLES).map(([name, flux]) =>
-      cmipVariable(name as keyof typeof CLEAR_SKY_VARIABLES, () => sky[flux]),
-    ),
-  ];
-  return [
-    ...dry,
-    ...(ofSky ?? []),
+  const moist = [
     { ...cmipVariable("hus", humidity), levels },
     cmipVariable("prw", waterPath),
     ...Object.entries(FLUX_VARIABLES).map(([name, flux]) =>
       cmipVariable(name as keyof typeof FLUX_VARIABLES, () => fluxes[flux]),
     ),
   ];
+  const ofSchemes = schemes
+    .flatMap(({ name, diagnostics }) => diagnostics.map((variable) => ({ ...variable, scheme: name })))
+    .map(({ hasLevels, ...variable }): DiagnosticVariable => {
+      const named = { ...variable, longName: variable.longName ?? variable.shortName };
+      return hasLevels
+        ? { ...named, levels, read: (buffer) => geometry.stackLevels(variable.read(buffer), buffer) }
+        : named;
+    });
+  return [...dry, ...(core.isMoist ? moist : []), ...ofSchemes];
 }

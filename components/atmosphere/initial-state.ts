@@ -46,7 +46,9 @@ export function restingAtmosphere(context: ModelContext, seed: number, isMoist: 
     },
     "initial state",
   );
-  const wetness = isMoist ? parameters.numbers({ initial_relative_humidity: "share" }, "initial state").share : 0;
+  const relativeHumidity = isMoist
+    ? parameters.numbers({ initial_relative_humidity: "share" }, "initial state").share
+    : 0;
   const seaLevel = zonalTemperature(context);
   const exponent = (thermodynamics.gasConstant * lapseRate) / thermodynamics.gravity;
   return {
@@ -56,7 +58,7 @@ export function restingAtmosphere(context: ModelContext, seed: number, isMoist: 
       const temperature = Math.max(stratosphere, seaLevel[cell] * (pressure / seaLevelPressure) ** exponent);
       return {
         temperature: temperature + noise * hashedNoise(seed, cell),
-        humidity: wetness * sigma * thermodynamics.saturationHumidity(temperature, pressure),
+        humidity: relativeHumidity * sigma * thermodynamics.saturationHumidity(temperature, pressure),
       };
     },
   };

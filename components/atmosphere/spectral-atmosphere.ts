@@ -12,8 +12,9 @@ import { truncateSurface } from "./dynamics/orography.js";
 import type { SigmaLevels } from "./dynamics/sigma-levels.js";
 import type { TimeLevel } from "./dynamics/time-level.js";
 import type { InitialState } from "./initial-state.js";
-import { allocateColumns, COLUMN_FLUXES, type SchemeFactory, SURFACE_INPUTS } from "./physics/columns.js";
+import { allocateColumns, COLUMN_FLUXES, SURFACE_INPUTS } from "./physics/columns.js";
 import { PhysicsDriver } from "./physics/physics-driver.js";
+import type { PhysicsOptions, Scheme } from "./physics/scheme.js";
 
 export interface AtmosphereOptions {
   readonly truncation: number;
@@ -22,7 +23,8 @@ export interface AtmosphereOptions {
   readonly dt: number;
   /** The steps between calls of the physics. It must divide the steps in a coupling step. */
   readonly stepsPerPhysics: 1 | 2 | 4;
-  readonly schemes: readonly SchemeFactory[];
+  readonly schemes: readonly Scheme[];
+  readonly physicsOptions: PhysicsOptions;
   readonly initialState: InitialState;
   /** Surface height in m; flat by default. */
   readonly orography?: Field;
@@ -48,6 +50,7 @@ export class SpectralAtmosphere extends Component {
   private readonly co2At: AtmosphereOptions["co2"];
   /** The concentration that an update has set; zero until there is one. */
   private readonly givenCo2 = new Float64Array(1);
+  private readonly schemeState: NamedArrays;
   private readonly variables: DiagnosticVariable[];
 
   constructor(
@@ -58,6 +61,7 @@ export class SpectralAtmosphere extends Component {
       dt,
       stepsPerPhysics,
       schemes,
+      physicsOptions,
       initialState,
       orography,
       orographyKept,
@@ -85,7 +89,11 @@ export class SpectralAtmosphere extends Component {
     );
     const surface = Object.fromEntries(this.takes.map((name) => [name, this.getField(name)]));
     const columns = allocateColumns(context, geometry, Math.max(2 * dt, this.physicsStep), surface);
-    this.physics = new PhysicsDriver(context, this.core, columns, schemes, (2 * dt) / columns.dt);
+    this.physics = new PhysicsDriver(context, this.core, columns, schemes, physicsOptions, (2 * dt) / columns.dt);
+    this.schemeState = Object.assign(
+      {},
+      ...this.physics.schemes.map(({ name, state }) => prefixed(`scheme_${name}`, state)),
+    );
     this.variables = atmosphereDiagnostics(context, this.core, this.physics);
 
     this.core.initialise((state) => {
@@ -146,18 +154,25 @@ export class SpectralAtmosphere extends Component {
     if (this.time % this.physicsStep === 0) physics.prepare(this.time, this.co2());
     core.step(this.time === 0 ? dt : 2 * dt, physics);
     if (core.tendencies.peakSpeeds.some((speed) => speed > IMPOSSIBLE_WIND)) this.reportInstability();
-    if ((this.time + dt) % this.physicsStep === 0) core.settle(this.ledger);
+    if ((this.time + dt) % this.physicsStep === 0) core.applyFixers(this.ledger);
   }
 
   override state(): NamedArrays {
     const arrays = ({ spectral, contents }: TimeLevel): object => ({ ...spectral, totals: contents.totals });
-    return { ...prefixed("previous", arrays(this.core.previous)), ...prefixed("current", arrays(this.core.current)) };
+    return {
+      ...prefixed("previous", arrays(this.core.previous)),
+      ...prefixed("current", arrays(this.core.current)),
+      ...this.schemeState,
+    };
+  }
+
+  override canStartAfresh(name: string): boolean {
+    return Object.hasOwn(this.schemeState, name);
   }
 
   override cache(): NamedArrays {
     return Object.assign(
       { response_mass: this.physics.columns.responseMass, given_co2: this.givenCo2 },
-
       prefixed("previous_grid", this.core.previous.grid),
       prefixed("current_grid", this.core.current.grid),
       ...this.physics.schemes.map(({ name, cache }) => prefixed(name, cache ?? {})),
@@ -213,10 +228,9 @@ export class SpectralAtmosphere extends Component {
     }
     this.context.math.copy(this.getField("surface_pressure"), pressure);
     if (this.co2At) this.context.math.fill(this.getField("co2"), this.co2());
-    if (this.physics.radiation)
-      this.context.math.copy(this.getField("cos_zenith"), this.physics.radiation.solution.cosZenith);
-    if (this.core.isMoist)
-      this.context.math.copy(this.getField("air_response_mass"), this.physics.columns.responseMass);
+    if (!this.core.isMoist) return;
+    this.context.math.copy(this.getField("cos_zenith"), this.physics.columns.cosZenith);
+    this.context.math.copy(this.getField("air_response_mass"), this.physics.columns.responseMass);
   }
 
   private reportInstability(): never {

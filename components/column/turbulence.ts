@@ -16,7 +16,7 @@ const PARAMETERS = {
 } as const;
 
 /** Keeps a seed from which turbulence can grow, m2 s-2. */
-const LEAST_TKE = 1e-6;
+const MIN_TKE = 1e-6;
 
 /**
  * Eddy diffusion from the turbulent kinetic energy e, after Lopez-Gomez et al. (2020):
@@ -72,7 +72,7 @@ export class Turbulence {
       ).thetaV;
       const stratification = (2 * air.gravity * (above - below)) / ((above + below) * spacing);
       const shear = ((u[face] - u[face - 1]) ** 2 + (v[face] - v[face - 1]) ** 2) / spacing ** 2;
-      const energy = Math.max((tke[face] + tke[face - 1]) / 2, LEAST_TKE);
+      const energy = Math.max((tke[face] + tke[face - 1]) / 2, MIN_TKE);
       const length =
         1 /
         Math.sqrt(
@@ -103,7 +103,7 @@ export class Turbulence {
     const { count, spacing } = this.grid;
     for (let k = 1; k < count; k++) {
       const upper = Math.min(k + 1, count - 1);
-      tke[k] = Math.max(tke[k] + dt * ((production[k] + production[upper]) / 2 + stirring[k]), LEAST_TKE);
+      tke[k] = Math.max(tke[k] + dt * ((production[k] + production[upper]) / 2 + stirring[k]), MIN_TKE);
       decay[k] = (destruction[k] + destruction[upper]) / 2;
     }
     tke[0] =

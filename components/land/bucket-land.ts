@@ -1,3 +1,10 @@
+// Manabe's (1969) bucket over layered soil, with snow. Water W and snow S are in kg m-2:
+//
+//     snow cover = S / (S + S_half),   beta = cover + (1 - cover) efficiency min(1, W / (f W_max))
+//
+// Snow shares the top soil layer's temperature, and any heat that would take that layer above freezing melts it.
+// There is no map of vegetation, so moist land is dark and dry land bright.
+
 import { cmipVariable } from "../../src/coupler/cmip.js";
 import type { NamedArrays } from "../../src/coupler/component.js";
 import { type FieldName, SURFACE_FLUXES } from "../../src/coupler/fields.js";
@@ -6,9 +13,9 @@ import { SurfaceModel } from "../../src/coupler/surface-model.js";
 import type { DiagnosticVariable } from "../../src/coupler/variable.js";
 import type { Field } from "../../src/grids/grid.js";
 import type { Compiled } from "../../src/simd/kernel-memory.js";
-import type { Int } from "../../src/simd/lanes.js";
 import { any, kernel, LANES, max, min, type Real, type Reals } from "../../src/simd/lanes.js";
 import type { Air } from "../../src/thermodynamics/saturation.js";
+import { groundDirectAlbedo } from "./direct-albedo.js";
 import { conductHeat, groundFlux, SoilHeat, type SoilUnderLand } from "./soil-heat.js";
 
 export interface BucketLandOptions {
@@ -47,23 +54,16 @@ const BUCKET_FIELDS = [
   "ground_heat_flux",
 ] as const;
 
-/**
- * Manabe's (1969) bucket over layered soil, with snow. Water W and snow S are in kg m-2:
- *
- *     snow cover = S / (S + S_half),   beta = cover + (1 - cover) efficiency min(1, W / (f W_max))
- *
- * Snow shares the top soil layer's temperature, and any heat that would take that layer above freezing melts it.
- * There is no map of vegetation, so moist land is dark and dry land bright.
- */
+/** A bucket of soil water, with snow, over layered soil. */
 export class BucketLand extends SurfaceModel {
   private readonly soil: SoilHeat;
   private readonly soilWater: Field;
   private readonly snow: Field;
   private readonly sunSensitivity: number;
   private readonly directAlbedo: Compiled<typeof groundDirectAlbedo>;
-  private readonly fillBucket: (runoffWeight: number) => void;
+  private readonly stepBucket: (runoffWeight: number) => void;
   private readonly conductHeat: () => void;
-  private readonly describeGround: () => void;
+  private readonly deriveSurfaceFields: () => void;
   /** The weight of one of its steps in the mean runoff. */
   private runoffWeight = 1;
 
@@ -99,7 +99,7 @@ export class BucketLand extends SurfaceModel {
     this.soilWater = memory.allocate(grid.size).fill(p.initialShare * capacity);
     this.snow = memory.allocate(grid.size);
     this.soil = new SoilHeat(context, dt);
-    this.soil.warmth.set(this.soil.warmth.map((_, at) => temperature[at % grid.size] - thermodynamics.freezingPoint));
+    this.soil.celsius.set(this.soil.celsius.map((_, at) => temperature[at % grid.size] - thermodynamics.freezingPoint));
     this.getField("surface_heat_capacity").fill(this.soil.stepCapacity[0]);
     const bucket = {
       ...p,
@@ -112,16 +112,16 @@ export class BucketLand extends SurfaceModel {
       >,
       soilWater: this.soilWater,
       snow: this.snow,
-      overflowAt: drains ? capacity : Number.POSITIVE_INFINITY,
-      unstressedAt: p.unstressedShare * capacity,
-      darkestAt: p.moistShare * capacity,
-      halfCoverAt: p.waterDensity * p.halfCoverDepth,
+      fieldCapacity: drains ? capacity : Number.POSITIVE_INFINITY,
+      unstressedWater: p.unstressedShare * capacity,
+      moistAlbedoWater: p.moistShare * capacity,
+      halfCoverSnow: p.waterDensity * p.halfCoverDepth,
       iceSheetFraction: memory.copyOf(iceSheetFraction),
       topCapacity: this.soil.capacity[0],
     };
-    this.fillBucket = memory.bind(fillBucket, bucket);
+    this.stepBucket = memory.bind(stepBucket, bucket);
     this.conductHeat = memory.bind(conductHeat, bucket);
-    this.describeGround = memory.bind(describeGround, bucket);
+    this.deriveSurfaceFields = memory.bind(deriveSurfaceFields, bucket);
     this.restored();
   }
 
@@ -146,16 +146,16 @@ export class BucketLand extends SurfaceModel {
   }
 
   protected override advance(): void {
-    this.fillBucket(this.runoffWeight);
+    this.stepBucket(this.runoffWeight);
     this.conductHeat();
   }
 
   override state(): NamedArrays {
-    return { soil_temperature_above_freezing: this.soil.warmth, soil_water: this.soilWater, snow: this.snow };
+    return { soil_temperature_above_freezing: this.soil.celsius, soil_water: this.soilWater, snow: this.snow };
   }
 
   override restored(): void {
-    this.describeGround();
+    this.deriveSurfaceFields();
   }
 
   override energy(): number {
@@ -177,8 +177,6 @@ export class BucketLand extends SurfaceModel {
   }
 }
 
-// The equations are with BucketLand.
-
 export interface BucketFields {
   readonly radiative_energy_flux_sfc: Reals;
   readonly turbulent_energy_flux: Reals;
@@ -198,10 +196,10 @@ export interface Bucket extends SoilUnderLand {
   /** kg m-2, as are the four thresholds. */
   readonly soilWater: Reals;
   readonly snow: Reals;
-  readonly overflowAt: Real;
-  readonly unstressedAt: Real;
-  readonly darkestAt: Real;
-  readonly halfCoverAt: Real;
+  readonly fieldCapacity: Real;
+  readonly unstressedWater: Real;
+  readonly moistAlbedoWater: Real;
+  readonly halfCoverSnow: Real;
   readonly iceSheetFraction: Reals;
   /** Of the top layer of soil, J m-2 K-1. */
   readonly topCapacity: Real;
@@ -213,56 +211,43 @@ export interface Bucket extends SoilUnderLand {
 }
 
 /** Gives one step's fluxes to the snow, the bucket and the top layer. `runoffWeight` is its share of the mean runoff. */
-export const fillBucket = kernel("fillBucket", (bucket: Bucket, runoffWeight: Real): void => {
+export const stepBucket = kernel("stepBucket", (bucket: Bucket, runoffWeight: Real): void => {
   const { fields, soilWater, snow, topCapacity } = bucket;
-  const { cells, warmth, dt } = bucket.soil;
+  const { cells, celsius, dt } = bucket.soil;
   const { fusionHeat } = bucket.air;
   for (let cell = 0; cell < cells; cell += LANES) {
     const isLand = bucket.fraction[cell] !== 0;
     if (!any(isLand)) continue;
     const evaporated = dt * fields.turbulent_moisture_flux[cell];
-    const snowShare = snow[cell] > 0 ? min(1, snow[cell] / ((snow[cell] + bucket.halfCoverAt) * fields.beta[cell])) : 0;
+    const snowShare =
+      snow[cell] > 0 ? min(1, snow[cell] / ((snow[cell] + bucket.halfCoverSnow) * fields.beta[cell])) : 0;
     const available = snow[cell] + dt * fields.snow_precipitation[cell];
     const sublimated = min(available, evaporated * snowShare);
     const loss = dt * (fields.radiative_energy_flux_sfc[cell] + fields.turbulent_energy_flux[cell]);
-    const heat = topCapacity * warmth[cell] - loss - fusionHeat * sublimated;
+    const heat = topCapacity * celsius[cell] - loss - fusionHeat * sublimated;
     const melted = min(available - sublimated, max(heat / fusionHeat, 0));
-    warmth[cell] = isLand ? (heat - fusionHeat * melted) / topCapacity : warmth[cell];
+    celsius[cell] = isLand ? (heat - fusionHeat * melted) / topCapacity : celsius[cell];
     snow[cell] = isLand ? available - sublimated - melted : snow[cell];
 
     const water = soilWater[cell] + melted + sublimated + dt * fields.liquid_precipitation[cell] - evaporated;
-    soilWater[cell] = isLand ? min(water, bucket.overflowAt) : soilWater[cell];
+    soilWater[cell] = isLand ? min(water, bucket.fieldCapacity) : soilWater[cell];
     fields.runoff[cell] += isLand ? (runoffWeight * (water - soilWater[cell])) / dt : 0;
   }
 });
 
 /** Derives the fields that the coupler reads from the state. */
-export const describeGround = kernel("describeGround", (bucket: Bucket): void => {
+export const deriveSurfaceFields = kernel("deriveSurfaceFields", (bucket: Bucket): void => {
   const { fields, soil, soilWater, snow, dryAlbedo } = bucket;
-  const perDarkest = 1 / bucket.darkestAt;
-  const perUnstressed = 1 / bucket.unstressedAt;
+  const perMoistAlbedoWater = 1 / bucket.moistAlbedoWater;
+  const perUnstressed = 1 / bucket.unstressedWater;
   for (let cell = 0; cell < soil.cells; cell += LANES) {
-    const cover = snow[cell] / (snow[cell] + bucket.halfCoverAt);
+    const cover = snow[cell] / (snow[cell] + bucket.halfCoverSnow);
     const water = max(soilWater[cell], 0);
-    const bare = dryAlbedo + (bucket.moistAlbedo - dryAlbedo) * min(water * perDarkest, 1);
+    const bare = dryAlbedo + (bucket.moistAlbedo - dryAlbedo) * min(water * perMoistAlbedoWater, 1);
     const ground = bare + cover * (bucket.snowAlbedo - bare);
-    fields.surface_temperature[cell] = bucket.air.freezingPoint + soil.warmth[cell];
+    fields.surface_temperature[cell] = bucket.air.freezingPoint + soil.celsius[cell];
     fields.surface_albedo[cell] = ground + bucket.iceSheetFraction[cell] * (bucket.iceSheetAlbedo - ground);
     fields.beta[cell] = cover + (1 - cover) * bucket.efficiency * min(water * perUnstressed, 1);
     fields.ground_heat_flux[cell] = groundFlux(soil, cell);
   }
 });
-
-/**
- * Rough ground and snow (Dickinson 1983): the albedo's odds are (1 + d) / (1 + 2 d mu) times those for diffuse light,
- * so the two agree when the sun is 60 degrees from the zenith.
- */
-export const groundDirectAlbedo = kernel(
-  "groundDirectAlbedo",
-  (direct: Reals, diffuse: Reals, cosine: Reals, sensitivity: Real, length: Int): void => {
-    for (let at = 0; at < length; at += LANES) {
-      const reflecting = diffuse[at] * (1 + sensitivity);
-      direct[at] = reflecting / (reflecting + (1 - diffuse[at]) * (1 + 2 * sensitivity * cosine[at]));
-    }
-  },
-);

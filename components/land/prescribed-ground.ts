@@ -7,21 +7,21 @@ export interface PrescribedGroundOptions {
   /** m, for momentum and heat alike. */
   readonly roughness: number;
   /** Evaporation as a share of that from open water. */
-  readonly wetness: number;
+  readonly evaporationEfficiency: number;
 }
 
 /** A black surface over the whole grid, whose temperature is given. It lies outside the budget. */
 export class PrescribedGround extends SurfaceModel {
   private readonly temperatureAt: (t: number) => number;
 
-  constructor(context: ModelContext, { temperature, roughness, wetness }: PrescribedGroundOptions) {
+  constructor(context: ModelContext, { temperature, roughness, evaporationEfficiency }: PrescribedGroundOptions) {
     const provides = {
       area_fraction: 1,
       surface_temperature: temperature(0),
       surface_albedo: 0,
       roughness_momentum: roughness,
       roughness_buoyancy: roughness,
-      beta: wetness,
+      beta: evaporationEfficiency,
     };
     super(context, { name: "PrescribedGround", provides });
     this.temperatureAt = temperature;

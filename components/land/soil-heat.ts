@@ -20,7 +20,7 @@ const LAYER_COUNT = 4;
  */
 export class SoilHeat implements Soil {
   /** Temperature above the freezing point, as [layer][cell], top first. */
-  readonly warmth: Float64Array;
+  readonly celsius: Float64Array;
   /** By layer, J m-2 K-1. */
   readonly capacity: Float64Array;
   /** A layer's capacity, plus that of the soil beneath it as far as one step reaches. */
@@ -49,7 +49,7 @@ export class SoilHeat implements Soil {
     this.cells = grid.size;
     // The step times the conductance to the next layer down, J m-2 K-1.
     const contact = thickness.map((metres) => (2 * dt * conductivity) / (metres * (1 + growth)));
-    this.warmth = memory.allocate(LAYER_COUNT * grid.size);
+    this.celsius = memory.allocate(LAYER_COUNT * grid.size);
     this.stepCapacity.set(this.capacity);
     for (let layer = LAYER_COUNT - 2; layer >= 0; layer--)
       this.stepCapacity[layer] += 1 / (1 / contact[layer] + 1 / this.stepCapacity[layer + 1]);
@@ -65,7 +65,8 @@ export class SoilHeat implements Soil {
     let total = 0;
     for (let layer = 0; layer < LAYER_COUNT; layer++) {
       total +=
-        this.capacity[layer] * this.context.math.mean(this.warmth.subarray(layer * size, (layer + 1) * size), fraction);
+        this.capacity[layer] *
+        this.context.math.mean(this.celsius.subarray(layer * size, (layer + 1) * size), fraction);
     }
     return total;
   }
@@ -76,7 +77,7 @@ export interface Soil {
   readonly cells: Int;
   readonly layers: Int;
   readonly dt: Real;
-  readonly warmth: Reals;
+  readonly celsius: Reals;
   readonly stepCapacity: Table;
   /** By layer: its own share of its step capacity, and how far it follows the layer above in one step. */
   readonly ownShare: Table;
@@ -84,19 +85,19 @@ export interface Soil {
 }
 
 /** The temperature that each layer would reach with no heat from above. */
-function settle({ cells, layers, warmth, ownShare }: Soil, cell: Int, settled: PerLevel): void {
+function eliminateUpward({ cells, layers, celsius, ownShare }: Soil, cell: Int, unforced: PerLevel): void {
   let below: Real = 0;
   for (let layer = layers - 1; layer >= 0; layer--) {
-    below += ownShare[layer] * (warmth[layer * cells + cell] - below);
-    settled[layer] = below;
+    below += ownShare[layer] * (celsius[layer * cells + cell] - below);
+    unforced[layer] = below;
   }
 }
 
 /** The flux from above that would hold the top layer's temperature through the next step, W m-2. */
 export function groundFlux(soil: Soil, cell: Int): Real {
-  const settled = perLevel();
-  settle(soil, cell, settled);
-  return (soil.stepCapacity[0] * (soil.warmth[cell] - settled[0])) / soil.dt;
+  const unforced = perLevel();
+  eliminateUpward(soil, cell, unforced);
+  return (soil.stepCapacity[0] * (soil.celsius[cell] - unforced[0])) / soil.dt;
 }
 
 export interface SoilUnderLand {
@@ -106,16 +107,16 @@ export interface SoilUnderLand {
 
 /** One step, in the cells that hold land. */
 export const conductHeat = kernel("conductHeat", ({ soil, fraction }: SoilUnderLand): void => {
-  const { cells, layers, warmth, following } = soil;
-  const settled = perLevel();
+  const { cells, layers, celsius, following } = soil;
+  const unforced = perLevel();
   for (let cell = 0; cell < cells; cell += LANES) {
     const isLand = fraction[cell] !== 0;
     if (!any(isLand)) continue;
-    settle(soil, cell, settled);
-    let above = settled[0];
+    eliminateUpward(soil, cell, unforced);
+    let above = unforced[0];
     for (let layer = 0, at = cell; layer < layers; layer++, at += cells) {
-      above = settled[layer] + (above - settled[layer]) * following[layer];
-      warmth[at] = isLand ? above : warmth[at];
+      above = unforced[layer] + (above - unforced[layer]) * following[layer];
+      celsius[at] = isLand ? above : celsius[at];
     }
   }
 });

@@ -26,11 +26,11 @@ export class SlabOcean extends OpenWater {
   /** J m-2 K-1 */
   private readonly heatCapacity: number;
   /** The state, as a departure from the freezing point: small numbers keep the budget's rounding error small. */
-  private readonly warmth: Field;
+  private readonly celsius: Field;
   /** Gained since the start, in kg per m2 of the whole cell. */
   private readonly freshWater: Field;
-  /** The freezing point of sea water, on the scale of `warmth`. */
-  private readonly freezingWarmth: number;
+  /** The freezing point of sea water, on the scale of `celsius`. */
+  private readonly freezingCelsius: number;
   private readonly qFluxAt: TimeVaryingField | undefined;
   private readonly qFlux: Field;
 
@@ -58,16 +58,16 @@ export class SlabOcean extends OpenWater {
     });
     this.seaFraction = context.memory.copyOf(seaFraction);
     this.heatCapacity = heatCapacity;
-    this.freezingWarmth = freezing - this.thermodynamics.freezingPoint;
+    this.freezingCelsius = freezing - this.thermodynamics.freezingPoint;
     this.qFluxAt = qFlux;
     this.qFlux = context.memory.allocate(context.grid.size);
-    this.warmth = context.memory.copyOf(temperature.map((kelvin) => kelvin - this.thermodynamics.freezingPoint));
+    this.celsius = context.memory.copyOf(temperature.map((kelvin) => kelvin - this.thermodynamics.freezingPoint));
     this.freshWater = context.memory.allocate(context.grid.size);
     this.restored();
   }
 
   protected override advance(dt: number): void {
-    const { seaFraction, warmth, freshWater, heatCapacity } = this;
+    const { seaFraction, celsius, freshWater, heatCapacity } = this;
     const { fusionHeat } = this.thermodynamics;
     const open = this.getField("area_fraction");
     const radiation = this.getField("radiative_energy_flux_sfc");
@@ -79,10 +79,10 @@ export class SlabOcean extends OpenWater {
     const fromIce = this.getField("sea_heat_flux");
     this.qFluxAt?.(this.time + Math.floor(dt / 2), this.qFlux);
     this.ledger.energyInput += dt * this.globalMean(this.qFlux, seaFraction);
-    for (let cell = 0; cell < warmth.length; cell++) {
+    for (let cell = 0; cell < celsius.length; cell++) {
       if (seaFraction[cell] === 0) continue;
       const heatLoss = radiation[cell] + turbulent[cell] + fusionHeat * snow[cell];
-      warmth[cell] +=
+      celsius[cell] +=
         (dt * (this.qFlux[cell] + (fromIce[cell] - open[cell] * heatLoss) / seaFraction[cell])) / heatCapacity;
       freshWater[cell] += dt * (open[cell] * (rain[cell] + snow[cell] - evaporation[cell]) + rivers[cell]);
     }
@@ -90,20 +90,20 @@ export class SlabOcean extends OpenWater {
   }
 
   override state(): NamedArrays {
-    return { temperature_above_freezing: this.warmth, fresh_water: this.freshWater };
+    return { temperature_above_freezing: this.celsius, fresh_water: this.freshWater };
   }
 
   override restored(): void {
     const temperature = this.getField("surface_temperature");
     const excess = this.getField("sea_heat_excess");
     for (let cell = 0; cell < temperature.length; cell++) {
-      temperature[cell] = this.thermodynamics.freezingPoint + this.warmth[cell];
-      excess[cell] = this.seaFraction[cell] * this.heatCapacity * (this.warmth[cell] - this.freezingWarmth);
+      temperature[cell] = this.thermodynamics.freezingPoint + this.celsius[cell];
+      excess[cell] = this.seaFraction[cell] * this.heatCapacity * (this.celsius[cell] - this.freezingCelsius);
     }
   }
 
   override energy(): number {
-    return this.heatCapacity * this.globalMean(this.warmth, this.seaFraction);
+    return this.heatCapacity * this.globalMean(this.celsius, this.seaFraction);
   }
 
   override water(): number {

@@ -18,12 +18,12 @@ export interface ThermodynamicIceOptions {
 const PARAMETERS = {
   density_ice_water: "density",
   new_sea_ice_thickness: "newThickness",
-  sea_ice_maximum_concentration: "mostCover",
+  sea_ice_maximum_concentration: "maxConcentration",
   sea_ice_ocean_heat_timescale: "mixingTime",
 } as const;
 
 /** Ice with less mass than this, in kg per m2 of the cell, melts away. */
-const LEAST_MASS = 1e-3;
+const MIN_MASS = 1e-3;
 
 /**
  * Ice that grows and melts in place: the zero-layer model of Semtner (1976), with the cover of Hibler (1979).
@@ -61,7 +61,7 @@ export class ThermodynamicIce extends SeaIce {
     this.constants = context.parameters.numbers(PARAMETERS, "sea ice");
     this.deepHeat = memory.copyOf(deepHeat ?? context.grid.newField());
     this.cover = memory.copyOf(
-      concentration.map((share, cell) => Math.min(share, this.constants.mostCover) * seaFraction[cell]),
+      concentration.map((share, cell) => Math.min(share, this.constants.maxConcentration) * seaFraction[cell]),
     );
     this.mass = memory.copyOf(
       this.cover.map((cover, cell) => cover * concentration[cell] * this.constants.density * this.ice.thickness),
@@ -84,7 +84,7 @@ export class ThermodynamicIce extends SeaIce {
 
   protected override advance(dt: number): void {
     const { cover, mass, heat, seaFraction, span } = this;
-    const { density, newThickness, mostCover, mixingTime } = this.constants;
+    const { density, newThickness, maxConcentration, mixingTime } = this.constants;
     const { heatCapacity, baseTemperature } = this.ice;
     const { fusionHeat, freezingPoint } = this.thermodynamics;
     const exposed = this.getField("area_fraction");
@@ -118,7 +118,7 @@ export class ThermodynamicIce extends SeaIce {
       heatToSea[cell] -= fromSea / span;
       waterToSea[cell] += (melted + exposure * rain[cell]) / span;
 
-      if (mass[cell] < LEAST_MASS) {
+      if (mass[cell] < MIN_MASS) {
         heatToSea[cell] += (heat[cell] - fusionHeat * mass[cell]) / span;
         waterToSea[cell] += mass[cell] / span;
         cover[cell] = mass[cell] = heat[cell] = 0;
@@ -126,7 +126,7 @@ export class ThermodynamicIce extends SeaIce {
       }
       const remaining = mass[cell] < before ? cover[cell] * Math.sqrt(mass[cell] / before) : cover[cell];
       cover[cell] = Math.min(
-        mostCover * seaFraction[cell],
+        maxConcentration * seaFraction[cell],
         remaining + Math.max(0, -fromSea) / (fusionHeat * density * newThickness),
       );
     }

@@ -8,7 +8,8 @@ import { loadHdf5 } from "../../src/io/hdf5.js";
 import { CF_CONVENTIONS, FILL_VALUE, gridLayout } from "../../src/io/netcdf/cf-grid.js";
 import { defineNetcdf } from "../../src/io/netcdf/writer.js";
 import { createTomlDict } from "../../src/io/parameter-files.js";
-import { buildSimulation } from "../launch/create-simulation.js";
+import { modeOf } from "../config/mode-rules.js";
+import { openRun } from "../run/open-run.js";
 import { PARAMETER_LOG } from "../run/resolved-config.js";
 import { FinishedRun } from "./finished-run.js";
 
@@ -41,9 +42,9 @@ export async function diagnoseQFlux(
   const series = run.output.series("hfds");
   const means = series && monthlyMeansOf(series, run.spinup(spinup));
   const annual = means?.season("ANN");
-  if (run.settings.mode_name !== "amip" || !means || !annual) {
+  if (!modeOf(run.settings).hasObservedSea || !means || !annual) {
     throw new InputError(
-      `${folder} is not an amip run with means of hfds for twelve whole months after its spin-up. Run one with the default output.`,
+      `${folder} is not an AMIP run with means of hfds for twelve whole months after its spin-up. Run one with the default output.`,
     );
   }
   if (run.settings.needs?.some((name) => /^components\.(ocean|ice)$/.test(name)))
@@ -57,7 +58,7 @@ export async function diagnoseQFlux(
 
   // The run's own prescribed surfaces give the sea's state at the start of each month of its last whole year.
   const values = { ...run.source.values, restart_dir: undefined, ocean_grid: undefined, needs: undefined };
-  const sim = await buildSimulation([{ ...run.source, values }], { warn: () => {} });
+  const sim = await openRun([{ ...run.source, values }], { warn: () => {} });
   const { year, month } = sim.timeline.dateAt(sim.tspan[1]);
   const sea = sim.readVariable("sftlf").map((land) => 1 - land / 100);
   const edges = Array.from({ length: 13 }, (_, index) => {

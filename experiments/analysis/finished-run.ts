@@ -8,9 +8,9 @@ import { Calendar, SECONDS_PER_DAY } from "../../src/time/calendar.js";
 import { parseDate } from "../../src/time/dates.js";
 import { parseDuration } from "../../src/time/duration.js";
 import { Timeline } from "../../src/time/timeline.js";
-import { Config, type ConfigSource } from "../config/config.js";
+import type { ConfigSource } from "../config/config.js";
 import type { RunSettings } from "../config/schema.js";
-import { readConfigSource } from "../run/config-files.js";
+import { readConfig, readConfigSource } from "../run/config-files.js";
 import { CONFIG_FILE, SUMMARY_FILE } from "../run/run-folder.js";
 import type { RunSummary } from "../run/summary.js";
 
@@ -30,7 +30,7 @@ export class FinishedRun {
     if (absent)
       throw new InputError(`${folder} is not a run's folder: it has no ${absent}. Give the one that --out named.`);
     this.source = readConfigSource(join(folder, CONFIG_FILE));
-    this.settings = new Config([this.source], true, () => {}).settings;
+    this.settings = readConfig([this.source], true, () => {}).settings;
     const text = readTextFile(join(folder, SUMMARY_FILE));
     try {
       this.summary = JSON.parse(text);

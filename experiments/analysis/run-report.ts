@@ -16,8 +16,8 @@ import type { Ramp } from "../../src/report/colour-scale.js";
 import { type Html, html, page, type Section, table } from "../../src/report/html.js";
 import { coastline, mapFigure, sectionFigure } from "../../src/report/maps.js";
 import { writePage } from "../../src/report/write-page.js";
-import { Config } from "../config/config.js";
 import { runTitle, whyUnread } from "../config/mode-rules.js";
+import { readConfig } from "../run/config-files.js";
 import { InputFile } from "../run/inputs/input-file.js";
 import { globalMeanRows } from "../run/summary.js";
 import { budgetSection, timeAxis } from "./budget-section.js";
@@ -134,8 +134,12 @@ function scoreSection(comparisons: readonly Comparison[]): Section {
 
 function coasts({ source, settings, hdf5 }: FinishedRun): Html | undefined {
   if (whyUnread(settings, "land_fraction_file")) return undefined;
-  const land = new InputFile("land_fraction", new Config([source], true, () => {}), hdf5);
-  return coastline(land.horizontal.grid, land.read(0));
+  const land = new InputFile(
+    "land_fraction",
+    readConfig([source], true, () => {}),
+    hdf5,
+  );
+  return coastline(land.grid, land.read(0));
 }
 
 /** Writes artifacts/report.html, and returns its path. */

@@ -5,14 +5,14 @@ import { defaultParameters, readParameterFile } from "../../src/io/parameter-fil
 import { parseToml } from "../../src/io/toml.js";
 import { type ParameterEntry, show } from "../../src/parameters/entries.js";
 import { html, prettyUnits, type Section, table } from "../../src/report/html.js";
-import { Config } from "../config/config.js";
 import { resolveTiming } from "../config/timing.js";
+import { readConfig } from "../run/config-files.js";
 import { formatResolvedConfig, PARAMETER_LOG } from "../run/resolved-config.js";
 import type { FinishedRun } from "./finished-run.js";
 
 /** The settings and parameters that differ from those of a plain run of the same mode. */
 export function settingsSection({ source, settings, folder }: FinishedRun): Section {
-  const plain = new Config(
+  const plain = readConfig(
     [
       {
         origin: "defaults",

@@ -3,12 +3,10 @@ import type { Warn } from "../../src/errors.js";
 import type { Field, Grid } from "../../src/grids/grid.js";
 import { binaryMask, gapFiller } from "../../src/grids/masks.js";
 import { Regridder } from "../../src/grids/regridder.js";
-import type { Hdf5 } from "../../src/io/hdf5.js";
-import type { NetcdfFile } from "../../src/io/netcdf/file.js";
+import type { CheckedSettings } from "../../src/io/config-keys.js";
 import type { TimeVaryingField } from "../../src/time/time-interpolation.js";
-import type { Config } from "../config/config.js";
-import { readCo2Series } from "../run/inputs/co2.js";
-import { InputFile } from "../run/inputs/input-file.js";
+import type { BoundaryData, InputRecords } from "./boundary-data.js";
+import type { BoundarySettings } from "./keys.js";
 import { followRecords } from "./records-in-time.js";
 
 /** Shares of the sea that may lack data: with a warning, and at all. Ships leave a quarter of it unobserved. */
@@ -27,19 +25,16 @@ function clamp(field: Field, lowest: number, highest: number): Field {
 
 /** The boundary data, from the user's files or the bundled ones, on any grid. */
 export class Earth {
-  /** The config keys of the user's files that have been read. */
-  readonly filesRead = new Set<`${InputFile["name"] | "co2"}_file`>();
   private land: Field | undefined;
-  private terrain: { file: InputFile; heights: Field } | undefined;
-  private readonly headers = new Map<string, NetcdfFile>();
+  private terrain: { file: InputRecords; heights: Field } | undefined;
   /** By source and target: most inputs share a grid. */
   private readonly regridders = new Map<string, Map<Grid, Regridder>>();
 
   /** `context` has the atmosphere's grid. `span` is the time that the run covers. */
   constructor(
     private readonly context: ModelContext,
-    private readonly config: Config,
-    private readonly hdf5: Hdf5,
+    private readonly config: CheckedSettings<BoundarySettings>,
+    private readonly data: BoundaryData,
     private readonly span: readonly [number, number],
     private readonly warn: Warn,
   ) {}
@@ -47,7 +42,7 @@ export class Earth {
   /** On the atmosphere's grid, which decides the coastline for every component. */
   landFraction(): Field {
     if (this.land) return this.land;
-    const file = this.open("land_fraction");
+    const file = this.data.open("land_fraction");
     const given = this.onlyRecord(file);
     if (given.includes(Number.NaN)) file.refuse("has missing values. Give 0 over the sea.");
     const fraction = this.covering(file, this.context.grid, clamp(given, 0, 1));
@@ -78,8 +73,7 @@ export class Earth {
     const { co2, co2_file } = this.config.settings;
     if (co2_file === undefined) return () => co2;
     if (this.config.isSet("co2")) this.config.refuse("co2", "co2_file is set too. Keep one of them.");
-    this.filesRead.add("co2_file");
-    return this.config.about("co2_file", () => readCo2Series(co2_file, this.context.timeline, this.span[1]));
+    return this.config.about("co2_file", () => this.data.co2Series(this.context.timeline, this.span[1]));
   }
 
   /** In W per m2 of sea. */
@@ -89,31 +83,16 @@ export class Earth {
 
   /** The share of the land that is ice sheet. */
   iceSheetFraction(grid: Grid): Field {
-    const [ice, land] = ["ice_sheet_fraction", "land_fraction"].map(
-      (name) =>
-        new InputFile("land_fraction", this.config, this.hdf5, { bundledVariable: name, headers: this.headers }),
-    );
+    const [ice, land] = ["ice_sheet_fraction", "land_fraction"].map((name) => this.data.open("land_fraction", name));
     return this.regridder(ice, grid)
       .apply(ice.read(0), { mask: land.read(0) })
       .map((share) => share || 0);
   }
 
-  /** In K, and no colder than freezing sea water before `sst_adjustment` is added. With `atStart`, only the run's first moment is needed. */
+  /** In K, and no colder than freezing sea water. With `atStart`, only the run's first moment is needed. */
   seaTemperature(grid: Grid, seaFraction: Field, atStart = false): TimeVaryingField {
     const { freezing } = this.context.parameters.numbers({ sea_water_freezing_temperature: "freezing" }, "ocean");
-    const observed = this.overSea(
-      "sst",
-      grid,
-      seaFraction,
-      [freezing, Number.POSITIVE_INFINITY],
-      atStart ? [0, 0] : this.span,
-    );
-    const { sst_adjustment } = this.config.settings;
-    if (sst_adjustment === 0 || atStart) return observed;
-    return (t, field) => {
-      observed(t, field);
-      for (let cell = 0; cell < field.length; cell++) field[cell] += sst_adjustment;
-    };
+    return this.overSea("sst", grid, seaFraction, [freezing, Number.POSITIVE_INFINITY], atStart ? [0, 0] : this.span);
   }
 
   /** The share of the sea that ice covers. */
@@ -129,7 +108,7 @@ export class Earth {
     span: readonly [number, number],
   ): TimeVaryingField {
     const { settings } = this.config;
-    const file = this.open(name);
+    const file = this.data.open(name);
     const regridder = this.regridder(file, grid);
     const gapsAreZero = name === "sic" && settings.sic_missing_is_zero;
     const fillGaps = gapFiller(grid);
@@ -159,31 +138,26 @@ export class Earth {
     });
   }
 
-  private open(name: InputFile["name"]): InputFile {
-    if (this.config.settings[`${name}_file`]) this.filesRead.add(`${name}_file`);
-    return new InputFile(name, this.config, this.hdf5, { headers: this.headers });
-  }
-
-  private heightsAboveSea(): { file: InputFile; heights: Field } {
+  private heightsAboveSea(): { file: InputRecords; heights: Field } {
     if (this.terrain) return this.terrain;
-    const file = this.open("orography");
+    const file = this.data.open("orography");
     this.terrain = { file, heights: clamp(this.onlyRecord(file), 0, Number.POSITIVE_INFINITY) };
     return this.terrain;
   }
 
-  private regridder({ path, horizontal }: InputFile, grid: Grid): Regridder {
-    const key = `${path} ${horizontal.grid.shape}`;
+  private regridder({ path, grid: source }: InputRecords, grid: Grid): Regridder {
+    const key = `${path} ${source.shape}`;
     const byTarget = this.regridders.get(key) ?? new Map<Grid, Regridder>();
-    const regridder = byTarget.get(grid) ?? new Regridder(horizontal.grid, grid);
+    const regridder = byTarget.get(grid) ?? new Regridder(source, grid);
     this.regridders.set(key, byTarget.set(grid, regridder));
     return regridder;
   }
 
-  private onlyRecord(file: InputFile): Field {
+  private onlyRecord(file: InputRecords): Field {
     return file.records === 1 ? file.read(0) : file.refuse(`has ${file.records} records. Give a file with one.`);
   }
 
-  private covering(file: InputFile, grid: Grid, given: Field): Field {
+  private covering(file: InputRecords, grid: Grid, given: Field): Field {
     const field = this.regridder(file, grid).apply(given);
     const hole = field.findIndex(Number.isNaN);
     return hole < 0 ? field : file.refuse(`does not reach ${grid.describeCell(hole)}. Give a global field.`);

@@ -3,7 +3,7 @@ import { type CalendarDate, SECONDS_PER_DAY } from "../../src/time/calendar.js";
 import { formatDate } from "../../src/time/dates.js";
 import { linearInTime, meanPreserving, monthNumber, type TimeVaryingField } from "../../src/time/time-interpolation.js";
 import { Timeline } from "../../src/time/timeline.js";
-import type { InputFile } from "../run/inputs/input-file.js";
+import type { InputRecords } from "./boundary-data.js";
 
 export interface RecordUse {
   readonly timeline: Timeline;
@@ -30,14 +30,14 @@ function holdingRecent(read: (record: number) => Field): (record: number) => Fie
 const monthName = (number: number): string =>
   formatDate({ year: Math.floor(number / 12), month: (number % 12) + 1, day: 1, second: 0 }).slice(0, -3);
 
-function refuseDates(file: InputFile, covered: string, { timeline, span }: RecordUse): never {
+function refuseDates(file: InputRecords, covered: string, { timeline, span }: RecordUse): never {
   const needed = span.map((t) => timeline.describe(t)).join(" to ");
   const repeat = file.records === 12 ? `, or set ${file.name}_climatology = true to repeat its year` : "";
   return file.refuse(`${covered}, and the run needs ${needed}. Change start_date or t_end${repeat}.`);
 }
 
 function monthlySeries(
-  file: InputFile,
+  file: InputRecords,
   months: number[],
   read: (record: number) => Field,
   use: RecordUse,
@@ -56,7 +56,7 @@ function monthlySeries(
 
 /** Records that are not monthly are taken as values at their dates. A date that the run's calendar lacks is skipped. */
 function datedSeries(
-  file: InputFile,
+  file: InputRecords,
   dates: readonly CalendarDate[],
   read: (record: number) => Field,
   use: RecordUse,
@@ -83,7 +83,7 @@ function datedSeries(
 }
 
 function climatology(
-  file: InputFile,
+  file: InputRecords,
   read: (record: number) => Field,
   { timeline, limits }: RecordUse,
 ): TimeVaryingField {
@@ -110,7 +110,7 @@ function climatology(
 
 /** Follows a file's records through the run, reading each when it is needed. It refuses a run outside their dates. */
 export function followRecords(
-  file: InputFile,
+  file: InputRecords,
   readRecord: (record: number) => Field,
   use: RecordUse,
 ): TimeVaryingField {

@@ -1,5 +1,5 @@
 import type { z } from "zod";
-import { notesOn } from "./schema.js";
+import { notesOn } from "../../src/io/config-keys.js";
 
 export interface KeyDescription {
   readonly key: string;
@@ -12,12 +12,12 @@ export interface KeyDescription {
 /** A schema's keys, for the command's help and the manual's table. */
 export function describeKeys(schema: z.ZodObject): KeyDescription[] {
   return Object.entries(schema.shape).map(([key, type]) => {
-    const { kind, help, byDefault, modes } = notesOn(type);
+    const { kind, help, byDefault } = notesOn(type);
     return {
       key,
       kind,
       byDefault: JSON.stringify(byDefault) ?? "",
-      help: modes ? `${help} Only in ${modes.join(", ")}.` : help,
+      help,
     };
   });
 }

@@ -1,64 +1,42 @@
 // What follows from a run's mode: its defaults, the keys that it reads, and its title.
-import { COLUMN_LEVELS, type ConfigKey, EARTH_LIKE, notesOn, type RunSettings, runSchema } from "./schema.js";
 
-/** Fills in the choices whose defaults follow from the mode. */
-export function withModeDefaults(settings: RunSettings, hasLevels: boolean): RunSettings {
-  if (settings.domain_type === "column") {
-    const surface =
-      settings.mode_name === "slabplanet_terra"
-        ? "land"
-        : settings.mode_name.startsWith("slab")
-          ? "ocean"
-          : "prescribed_fluxes";
-    return {
-      ...settings,
-      levels: hasLevels ? settings.levels : COLUMN_LEVELS,
-      scm_surface_type: settings.scm_surface_type ?? surface,
-    };
-  }
-  const rad = settings.rad ?? (EARTH_LIKE.includes(settings.mode_name) ? "allsky" : "gray");
-  const isFull = rad !== "gray";
-  return {
-    ...settings,
-    rad,
-    convection: settings.convection ?? (isFull ? "entraining" : "betts_miller"),
-    rain_evaporation: settings.rain_evaporation ?? isFull,
-    orographic_drag: settings.orographic_drag ?? (isFull && settings.mode_name !== "slabplanet_aqua"),
-    rayleigh_sponge: settings.rayleigh_sponge ?? isFull,
-    qflux: settings.qflux ?? (settings.mode_name === "slabplanet_ice" || settings.qflux_file !== undefined),
-  };
+import { notesOn } from "../../src/io/config-keys.js";
+import { column } from "../modes/column.js";
+import { MODES } from "../modes/list.js";
+import type { Mode } from "../wiring/mode.js";
+import { type ConfigKey, isCommonKey, type RunSettings } from "./schema.js";
+
+/** The mode that `mode_name` names, even in a column. */
+export function namedMode({ mode_name }: RunSettings): Mode {
+  return MODES.find(({ name }) => name === mode_name) as Mode;
 }
 
-function whyColumnIgnores(
-  { scm_surface_type: surface = "prescribed_fluxes" }: RunSettings,
-  key: ConfigKey,
-): string | undefined {
-  const { modes, surfaces } = notesOn(runSchema.shape[key]);
-  const ofSurface = {
-    dt_land: surface === "land",
-    dt_ocean: surface === "ocean",
-    universal_functions: surface !== "prescribed_fluxes",
-  };
-  if (surfaces || key in ofSurface)
-    return surfaces?.includes(surface) || ofSurface[key as keyof typeof ofSurface]
-      ? undefined
-      : `with scm_surface_type = "${surface}"`;
-  return modes || key === "truncation" || key === "FLOAT_TYPE" ? "in a column" : undefined;
+export function modeOf(settings: RunSettings): Mode {
+  return settings.domain_type === "column" ? (column as Mode) : namedMode(settings);
 }
 
-/** Why the run does not read a key, such as `in mode held_suarez`; nothing if it does. */
+/** Fills in the defaults that follow from the mode, and then those that follow from other keys. */
+export function withModeDefaults(given: RunSettings, isSet: (key: ConfigKey) => boolean): RunSettings {
+  const mode = modeOf(given);
+  const defaults = Object.entries({ scm_surface_type: namedMode(given).columnSurface, ...mode.defaults });
+  const settings: Record<string, unknown> = {
+    ...given,
+    ...Object.fromEntries(defaults.filter(([key]) => key in mode.keys && !isSet(key as ConfigKey))),
+  };
+  for (const [key, type] of Object.entries(mode.keys)) settings[key] ??= notesOn(type).derive?.(settings);
+  return settings as RunSettings;
+}
+
+/** Why the run does not read a key, such as `in a column`; nothing if it does. */
 export function whyUnread(settings: RunSettings, key: ConfigKey): string | undefined {
-  if (settings.domain_type === "column") return whyColumnIgnores(settings, key);
-  if (notesOn(runSchema.shape[key]).isColumn) return 'without domain_type = "column"';
-  if (notesOn(runSchema.shape[key]).modes?.includes(settings.mode_name) === false)
-    return `in mode ${settings.mode_name}`;
-  if (key.startsWith("co2") && settings.rad === "gray") return 'with rad = "gray"';
-  if (key.startsWith("qflux") && !settings.evolving_ocean && settings.mode_name !== "slabplanet_ice")
-    return "without evolving_ocean";
-  return key.startsWith("qflux_") && !settings.qflux ? "without qflux" : undefined;
+  if (isCommonKey(key)) return undefined;
+  const mode = modeOf(settings);
+  if (key in mode.keys) return notesOn(mode.keys[key]).unread?.(settings) || undefined;
+  if (mode === column) return "in a column";
+  return MODES.some(({ keys }) => key in keys) ? `in mode ${mode.name}` : 'without domain_type = "column"';
 }
 
-/** Such as `amip at T31 L8`. */
+/** Such as `slabplanet at T31 L8`. */
 export function runTitle({ domain_type, mode_name, truncation, levels, z_max }: RunSettings): string {
   return domain_type === "column"
     ? `A column of ${levels} layers, ${z_max} m high`

@@ -4,6 +4,7 @@ import { Calendar, SECONDS_PER_DAY } from "../../src/time/calendar.js";
 import { parseDate } from "../../src/time/dates.js";
 import { type Duration, formatDuration, seconds } from "../../src/time/duration.js";
 import { Timeline } from "../../src/time/timeline.js";
+import type { StepKey } from "../wiring/mode.js";
 import type { Config } from "./config.js";
 import { whyUnread } from "./mode-rules.js";
 import type { ConfigKey } from "./schema.js";
@@ -14,8 +15,6 @@ export interface Timing {
   readonly tEnd: number;
   readonly steps: Readonly<Record<StepKey, number>>;
 }
-
-export type StepKey = "dt_cpl" | "dt_atmos" | "dt_land" | "dt_ocean" | "dt_seaice" | "dt_rad";
 
 const LONGEST_COUPLING_STEP = 6 * 3600;
 /** Its diffusion is implicit, but the diffusivities and the updraft lag by a step. */

@@ -9,10 +9,11 @@ import { didYouMean } from "../../src/suggest.js";
 import type { ConfigSource } from "../config/config.js";
 import type { ConfigKey, RunConfig } from "../config/schema.js";
 import { findCheckpoint } from "../run/checkpoints.js";
+import type { SimulationOptions } from "../run/open-run.js";
 import { PARAMETER_LOG } from "../run/resolved-config.js";
 import { CHANGEABLE_KEYS, restartFrom } from "../run/restart.js";
 import { CONFIG_FILE } from "../run/run-folder.js";
-import { buildSimulation, type SimulationOptions } from "./create-simulation.js";
+import { buildSimulation } from "./create-simulation.js";
 
 export type ResumeChanges = Pick<
   RunConfig,

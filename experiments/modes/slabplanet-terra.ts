@@ -1,9 +1,15 @@
-import type { Mode } from "./mode.js";
-import { bucketLand, moistAtmosphere } from "./parts.js";
+import { MOIST_ATMOSPHERE_KEYS, moistAtmosphere, TERRAIN_KEYS } from "../wiring/atmosphere.js";
+import { defineMode } from "../wiring/mode.js";
+import { bucketLand, LAND_KEYS } from "../wiring/surfaces.js";
 
 /** Land everywhere: the Earth's terrain, with plains at sea level in place of the oceans. */
-export const slabplanetTerra: Mode = (context) => ({
-  landFraction: context.grid.newField(1),
-  atmos: () => moistAtmosphere(context, true),
-  land: (own) => bucketLand(own, context.earth, { iceSheetFraction: own.grid.newField(), drains: false }),
+export const slabplanetTerra = defineMode({
+  name: "slabplanet_terra",
+  keys: { ...MOIST_ATMOSPHERE_KEYS, ...TERRAIN_KEYS, ...LAND_KEYS },
+  columnSurface: "land",
+  wire: (context) => ({
+    landFraction: context.grid.newField(1),
+    atmos: () => moistAtmosphere(context, true),
+    land: (own) => bucketLand(own, context.earth, { iceSheetFraction: own.grid.newField(), drains: false }),
+  }),
 });

@@ -1,10 +1,15 @@
 import { existsSync, readdirSync, statSync } from "node:fs";
-import { basename, dirname } from "node:path";
+import { basename, dirname, resolve } from "node:path";
+import type { Warn } from "../../src/errors.js";
 import { InputError } from "../../src/errors.js";
+import { notesOn } from "../../src/io/config-keys.js";
 import { packageFile } from "../../src/io/package-files.js";
+import { defaultParameters } from "../../src/io/parameter-files.js";
 import { readSettingsFile } from "../../src/io/settings-file.js";
 import { didYouMean } from "../../src/suggest.js";
 import type { ConfigSource } from "../config/config.js";
+import { Config } from "../config/config.js";
+import { CONFIG_KEYS, runSchema } from "../config/schema.js";
 
 type PresetKind = "runs" | "calibrations";
 
@@ -23,4 +28,20 @@ export function readConfigSource(fileOrPreset: string, kind: PresetKind = "runs"
   }
   const path = preset ? packageFile("config", kind, `${preset}.toml`) : fileOrPreset;
   return { origin: preset ? `preset ${preset}` : path, values: readSettingsFile(path), directory: dirname(path) };
+}
+
+function resolvePaths(value: unknown, directory: string): unknown {
+  if (Array.isArray(value)) return value.map((item) => resolvePaths(item, directory));
+  return typeof value === "string" && value.trim() !== "" ? resolve(directory, value.trim()) : value;
+}
+
+/** Validates the settings, with each path taken from the folder of the file that gave it. Later sources win. */
+export function readConfig(sources: readonly ConfigSource[], ignoreUnknown: boolean, warn: Warn): Config {
+  const pathKeys = CONFIG_KEYS.filter((key) => notesOn(runSchema.shape[key]).isPath);
+  const resolved = sources.map(({ origin, values, directory }) => {
+    const paths = pathKeys.filter((key) => key in values).map((key) => [key, resolvePaths(values[key], directory)]);
+    return { origin, values: { ...values, ...Object.fromEntries(paths) } };
+  });
+  const isParameter = (name: string): boolean => Object.hasOwn(defaultParameters().tables, name);
+  return new Config(resolved, { ignoreUnknown, warn, isParameter });
 }

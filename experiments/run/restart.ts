@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
 import type { CoupledSimulation } from "../../src/coupler/coupled-simulation.js";
-import type { Restoration } from "../../src/coupler/snapshot.js";
-import { InputError, type Warn } from "../../src/errors.js";
+import type { Restoration, Snapshots } from "../../src/coupler/snapshot.js";
+import { InputError, type Warn, within } from "../../src/errors.js";
+import { notesOn } from "../../src/io/config-keys.js";
 import type { Hdf5 } from "../../src/io/hdf5.js";
 import { parseToml } from "../../src/io/toml.js";
 import { type ParameterEntry, show } from "../../src/parameters/entries.js";
@@ -9,6 +10,7 @@ import { formatDuration, seconds } from "../../src/time/duration.js";
 import type { Timeline } from "../../src/time/timeline.js";
 import type { Config } from "../config/config.js";
 import type { ConfigKey } from "../config/schema.js";
+import { runSchema } from "../config/schema.js";
 import { type FoundCheckpoint, findCheckpoint, listCheckpoints } from "./checkpoints.js";
 import { directoryPaths } from "./run-folder.js";
 import type { RunRecord } from "./run-output.js";
@@ -73,7 +75,7 @@ export function describeComponents({ modelSims }: CoupledSimulation): string {
 }
 
 /** Refuses a checkpoint that this run cannot take up. */
-export function requireCompatible(
+function requireCompatible(
   { how, checkpoint, savedConfig }: Restart,
   record: RunRecord,
   config: Config,
@@ -84,7 +86,9 @@ export function requireCompatible(
   const toBranch = "start a new experiment from it with restart_dir";
   const compared = how === "branch" ? STRUCTURAL_KEYS : (Object.keys({ ...savedConfig, ...current }) as ConfigKey[]);
   for (const key of compared) {
-    if (CHANGEABLE_KEYS.includes(key) || isDeepStrictEqual(current[key], savedConfig[key])) continue;
+    // A key that an earlier version lacked had its default there.
+    const saved = savedConfig[key] ?? (key in current ? notesOn(runSchema.shape[key]).byDefault : undefined);
+    if (CHANGEABLE_KEYS.includes(key) || isDeepStrictEqual(current[key], saved)) continue;
     const difference = key === "diagnostics" ? "another list" : (show(savedConfig[key]) ?? "none");
     config.refuse(
       key,
@@ -112,4 +116,19 @@ export function requireCompatible(
       `${sim.parameters.placeOf(name)} is ${show(now)}, but ${path} was written with ${show(value)}. Use the same, or ${toBranch}.`,
     );
   }
+}
+
+/** Puts a simulation that has just been assembled into the checkpoint's state. */
+export function restore(
+  sim: CoupledSimulation,
+  snapshots: Snapshots,
+  restart: Restart,
+  record: RunRecord,
+  config: Config,
+): void {
+  const { checkpoint, how } = restart;
+  requireCompatible(restart, record, config, sim);
+  within(checkpoint.path, () => snapshots.restore(checkpoint.arrays, checkpoint.t, how));
+  if (restart.savedConfig.save_cache === false && checkpoint.t > 0)
+    sim.warn(`${checkpoint.path} was saved without the cache, so the restart is not exact.`);
 }

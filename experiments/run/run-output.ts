@@ -3,6 +3,7 @@ import { join } from "node:path";
 import type { CoupledSimulation, DirectoryPaths, RunStatus } from "../../src/coupler/coupled-simulation.js";
 import type { Snapshots } from "../../src/coupler/snapshot.js";
 import type { OutputStream, StreamLayout } from "../../src/diagnostics/stream.js";
+import type { Warn } from "../../src/errors.js";
 import { messageOf } from "../../src/errors.js";
 import { FileInUseError, isInUse, renamePatiently, replaceTextFile, writeFailure } from "../../src/io/atomic-file.js";
 import { writeCheckpoint } from "../../src/io/checkpoint-file.js";
@@ -10,7 +11,6 @@ import { FolderLock } from "../../src/io/folder-lock.js";
 import type { Hdf5 } from "../../src/io/hdf5.js";
 import { packageVersion } from "../../src/io/package-files.js";
 import { formatDuration } from "../../src/time/duration.js";
-import { writeReportWith } from "../analysis/run-report.js";
 import { runTitle } from "../config/mode-rules.js";
 import type { RunSettings } from "../config/schema.js";
 import { checkpointPath, listCheckpoints, ORIGIN_FILE, pruneCheckpoints } from "./checkpoints.js";
@@ -36,6 +36,7 @@ export interface OutputOptions {
   readonly snapshots: Snapshots;
   /** When the simulation began to be built, on the clock of `performance.now`. */
   readonly createdAt: number;
+  writeReport?(hdf5: Hdf5, folder: string, options: { warn: Warn }): unknown;
 }
 
 const PUBLISH_INTERVAL_MS = 30_000;
@@ -201,7 +202,7 @@ export class RunOutput {
   private writeReport(status: RunStatus): void {
     const { hdf5, paths } = this.options;
     try {
-      writeReportWith(hdf5, paths.root, { warn: this.sim.warn });
+      this.options.writeReport?.(hdf5, paths.root, { warn: this.sim.warn });
     } catch (error) {
       if (status !== "failed") this.sim.warn(`There is no report: ${messageOf(error)} terrella report tries again.`);
     }

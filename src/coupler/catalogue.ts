@@ -129,13 +129,17 @@ function surfaceEntries({ fields, exchange, modelSims, thermoParams }: CoupledSi
 export function diagnosticCatalogue(sim: CoupledSimulation, own: readonly UserVariable[]): Map<string, CatalogueEntry> {
   const { exchange } = sim;
   const catalogue = new Map(surfaceEntries(sim).map((entry) => [entry.variable.shortName, entry]));
+  const ofSchemes: CatalogueEntry[] = [];
   const definitionOf = (name: FieldName): FieldDefinition | undefined =>
     exchange.definitions.get(name) ?? FIELD_DEFINITIONS[name as StandardFieldName];
 
   for (const [folder, model] of Object.entries(sim.modelSims) as [OutputFolder, Component][]) {
     const fraction = exchange.tiles.find((tile) => tile.model === model)?.fraction;
-    for (const variable of model.diagnostics())
-      catalogue.set(variable.shortName, { variable, folder, grid: model.grid, presence: fraction });
+    for (const variable of model.diagnostics()) {
+      const entry = { variable, folder, grid: model.grid, presence: fraction };
+      if (variable.scheme) ofSchemes.push(entry);
+      else catalogue.set(variable.shortName, entry);
+    }
     for (const name of model.fieldNames()) {
       const definition = definitionOf(name);
       if (definition === undefined) continue;
@@ -150,6 +154,10 @@ export function diagnosticCatalogue(sim: CoupledSimulation, own: readonly UserVa
     if (definition && isFilled)
       catalogue.set(name, { variable: fieldVariable(name, definition, () => field), folder: "coupler" });
   }
+  for (const entry of ofSchemes) {
+    requireNewName(`schemes: ${entry.variable.scheme}: diagnostics`, entry.variable.shortName, catalogue);
+    catalogue.set(entry.variable.shortName, entry);
+  }
   for (const variable of own) catalogue.set(variable.shortName, userEntry(variable, sim, catalogue));
   return catalogue;
 }
@@ -157,16 +165,17 @@ export function diagnosticCatalogue(sim: CoupledSimulation, own: readonly UserVa
 /** The names that every output file uses for its coordinates. */
 const COORDINATE_NAME = /^(time|lat|lon|lev|plev|z|bnds)(_bnds)?$/;
 
+function requireNewName(owner: string, name: string, known: Catalogue): void {
+  if (known.has(name) || COORDINATE_NAME.test(name) || !/^[A-Za-z]\w*$/.test(name))
+    throw new InputError(`${owner}: "${name}" is taken, or is not a name. Choose a new one of letters, digits and _.`);
+}
+
 function userEntry(
   { shortName, units, longName, hasLevels, compute }: UserVariable,
   sim: CoupledSimulation,
   known: Catalogue,
 ): CatalogueEntry {
-  if (known.has(shortName) || COORDINATE_NAME.test(shortName) || !/^[A-Za-z]\w*$/.test(shortName)) {
-    throw new InputError(
-      `variables: "${shortName}" is taken, or is not a name. Choose a new one of letters, digits and _.`,
-    );
-  }
+  requireNewName("variables", shortName, known);
   const { levels, heights } =
     (hasLevels && [...known.values()].find(({ variable }) => variable.levels ?? variable.heights)?.variable) || {};
   return {

@@ -62,12 +62,18 @@ const CMIP_TABLE = {
 
 export type CmipName = keyof typeof CMIP_TABLE;
 
-export function cmipVariable(shortName: CmipName, read: DiagnosticVariable["read"]): DiagnosticVariable {
+export function cmipDescription(
+  shortName: CmipName,
+): Pick<DiagnosticVariable, "units" | "standardName" | "longName" | "positive"> {
   const [units, standardName, longName, positive] = CMIP_TABLE[shortName] as readonly [
     string,
     string,
     string,
     ("up" | "down")?,
   ];
-  return { shortName, units, standardName, longName, positive, read };
+  return { units, standardName, longName, positive };
+}
+
+export function cmipVariable(shortName: CmipName, read: DiagnosticVariable["read"]): DiagnosticVariable {
+  return { shortName, ...cmipDescription(shortName), read };
 }

@@ -115,6 +115,14 @@ export abstract class Component {
     return {};
   }
 
+  /**
+   * Whether this part of the state keeps its first values in a branch from a run that lacked it.
+   * @internal
+   */
+  canStartAfresh(_name: string): boolean {
+    return false;
+  }
+
   /** Whatever else an exact restart needs, beyond the state and the fields. */
   cache(): NamedArrays {
     return {};

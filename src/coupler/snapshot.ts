@@ -76,7 +76,10 @@ export class Snapshots {
       }
       component.time = time[0];
       if (how === "resume") for (const [index, key] of LEDGER_KEYS.entries()) component.ledger[key] = ledger[index];
-      under(`${role}/state`, component.state()).forEach(copy);
+      for (const [name, values] of Object.entries(component.state())) {
+        const [entry] = under(`${role}/state`, { [name]: values });
+        if (how === "resume" || isSaved(entry) || !component.canStartAfresh(name)) copy(entry);
+      }
       const cache = under(`${role}/cache`, component.cache());
       const withCache = cache.every(isSaved);
       if (withCache) cache.forEach(copy);

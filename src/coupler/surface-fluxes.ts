@@ -36,7 +36,7 @@ export function fluxSettings(
     ...parameters.numbers(
       {
         von_karman_constant: "vonKarman",
-        gustiness: "leastGust",
+        gustiness: "minGustSpeed",
         gustiness_coeff: "gustFactor",
         gustiness_zi: "mixedLayerDepth",
       },
@@ -105,7 +105,7 @@ export interface TileFluxes {
   readonly surface: SurfaceProperties;
   readonly tile: TileArrays;
   readonly vonKarman: Real;
-  readonly leastGust: Real;
+  readonly minGustSpeed: Real;
   readonly gustFactor: Real;
   readonly mixedLayerDepth: Real;
   /** The coupling step, s. */
@@ -126,11 +126,11 @@ function absorbedRadiation(above: AirAbove, surface: SurfaceProperties, at: Int)
 }
 
 /** From the convective velocity, w*^3 = buoyancy flux times mixed-layer depth (Beljaars 1995), with the last fluxes. */
-function gustSpeed({ air, above, tile, leastGust, gustFactor, mixedLayerDepth }: TileFluxes, at: Int): Real {
+function gustSpeed({ air, above, tile, minGustSpeed, gustFactor, mixedLayerDepth }: TileFluxes, at: Int): Real {
   const virtualFlux =
     tile.sensibleHeat[at] / (air.heatCapacity * above.air_temperature[at]) + air.virtualFactor * tile.evaporation[at];
   const cubed = (gustFactor ** 3 * air.gravity * virtualFlux * mixedLayerDepth) / above.air_density[at];
-  return exp(log(max(cubed, leastGust ** 3)) * (1 / 3));
+  return exp(log(max(cubed, minGustSpeed ** 3)) * (1 / 3));
 }
 
 /**

@@ -23,6 +23,11 @@ export interface DiagnosticVariable {
   readonly heights?: Axis;
   /** Whether it is sometimes NaN, which a mean then leaves out. */
   readonly mayBeMissing?: boolean;
+  /**
+   * The physics scheme that gives it. Such a variable may not take the name of another.
+   * @internal
+   */
+  readonly scheme?: string;
   /** The present values, as [level][cell]. Returns `buffer` after filling it, or a live array. NaN means missing. */
   read(buffer: Float64Array): Float64Array;
   /** d(value) / d(ln pressure), which makes the interpolation to pressure levels quadratic. */

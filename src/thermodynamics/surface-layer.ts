@@ -54,20 +54,21 @@ export function solveStability(
   const target = sqrt(abs(richardson));
   let size = min((target * neutralMomentum) / sqrt(neutralHeat), LARGEST_ROOT);
   let lastSize: Real = 0;
-  let lastMiss = -target;
-  let isOpen = wanted;
+  let lastResidual = -target;
+  let isUnconverged = wanted;
   for (let iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
     const root = sign * size;
-    const miss =
+    const residual =
       (size * sqrt(profile(psiHeat, neutralHeat, root, heatRoot))) /
         profile(psiMomentum, neutralMomentum, root, momentumRoot) -
       target;
-    isOpen = isOpen && abs(miss) > (RELATIVE_TOLERANCE / 2) * target && !(size === LARGEST_ROOT && miss < 0);
-    if (!any(isOpen)) break;
-    const run = (size - lastSize) / (miss - lastMiss);
+    isUnconverged =
+      isUnconverged && abs(residual) > (RELATIVE_TOLERANCE / 2) * target && !(size === LARGEST_ROOT && residual < 0);
+    if (!any(isUnconverged)) break;
+    const run = (size - lastSize) / (residual - lastResidual);
     lastSize = size;
-    lastMiss = miss;
-    size = isOpen ? (run > 0 ? min(max(size - miss * run, 0.5 * size), LARGEST_ROOT) : LARGEST_ROOT) : size;
+    lastResidual = residual;
+    size = isUnconverged ? (run > 0 ? min(max(size - residual * run, 0.5 * size), LARGEST_ROOT) : LARGEST_ROOT) : size;
   }
   return sign * size;
 }

@@ -1,34 +1,35 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { kProfileMixing } from "../../components/atmosphere/physics/boundary-layer/k-profile.js";
+import { largeScaleCondensation } from "../../components/atmosphere/physics/clouds/condensation.js";
+import {
+  bettsMillerConvection,
+  entrainingConvection,
+} from "../../components/atmosphere/physics/convection/betts-miller.js";
+import { cumulusFriction } from "../../components/atmosphere/physics/convection/cumulus-friction.js";
+import { orographicDrag } from "../../components/atmosphere/physics/drag/orographic-drag.js";
+import { heldSuarezForcing } from "../../components/atmosphere/physics/held-suarez.js";
 import { bandRadiation } from "../../components/atmosphere/physics/radiation/band-radiation.js";
-import { heldRadiation } from "../../components/atmosphere/physics/radiation/held-radiation.js";
+import { greyRadiation } from "../../components/atmosphere/physics/radiation/grey-radiation.js";
 import { keplerOrbit, meanSunlight } from "../../components/atmosphere/physics/radiation/orbit.js";
-import * as schemes from "../../components/atmosphere/schemes.js";
+import { MOIST_SCHEMES } from "../../components/atmosphere/schemes.js";
 import { largestGap, sum } from "../support/arrays.js";
 import { apply, columnBench, lapsing } from "../support/columns.js";
 import { testContext } from "../support/models.js";
 
-const grey = heldRadiation(schemes.greyRadiation, { interval: 86400 });
+/** Each case is a list of schemes that act in turn, and their options. Every built-in scheme is among them. */
 const SCHEMES = {
-  filling: schemes.humidityFilling,
-  grey,
-  mixing: schemes.boundaryLayerMixing,
-  convection: schemes.bettsMillerConvection,
-  condensation: schemes.largeScaleCondensation(false),
-  evaporatingRain: schemes.largeScaleCondensation(true),
-  entrainingConvection: schemes.entrainingConvection(true),
-  friction: (context, columns) => {
-    const parts = [schemes.entrainingConvection(true), schemes.cumulusFriction].map((make) => make(context, columns));
-    return { applyRow: (row) => parts.map((part) => part.applyRow(row)) };
-  },
-  bands: heldRadiation(bandRadiation(true), { interval: 86400 }),
-  dailyCycle: heldRadiation(bandRadiation(false), { interval: 3600, hasDailyCycle: true }),
-  drag: schemes.orographicDrag(() => Float64Array.of(100, 600)),
-  sponge: schemes.sponge,
-  noMixing: schemes.surfaceFluxesOnly,
-  heldSuarez: schemes.heldSuarezForcing,
+  ...Object.fromEntries(
+    [...MOIST_SCHEMES, heldSuarezForcing].map((scheme) => [
+      `${scheme.name} ${Object.values(scheme.selectedBy ?? {})}`,
+      [[scheme]],
+    ]),
+  ),
+  "evaporating rain": [[largeScaleCondensation], { hasRainEvaporation: true }],
+  "evaporating convection with friction": [[entrainingConvection, cumulusFriction], { hasRainEvaporation: true }],
+  "cloudy bands": [[bandRadiation], { hasClouds: true }],
+  "a diurnal cycle": [[bandRadiation], { radiationInterval: 3600, hasDiurnalCycle: true }],
 };
-const TAKES_SURFACE_FLUXES = ["mixing", "noMixing"];
 
 const real = (min, max) => fc.integer({ min: 0, max: 1000 }).map((i) => min + ((max - min) * i) / 1000);
 const anyColumn = (levelCount) =>
@@ -36,10 +37,13 @@ const anyColumn = (levelCount) =>
     ground: real(230, 315),
     lapseRate: real(2, 10),
     pressure: real(5.5e4, 1.05e5),
-    levels: fc.array(fc.record({ bump: real(-3, 3), wetness: real(-0.05, 1.2), u: real(-30, 30), v: real(-30, 30) }), {
-      minLength: levelCount,
-      maxLength: levelCount,
-    }),
+    levels: fc.array(
+      fc.record({ bump: real(-3, 3), relativeHumidity: real(-0.05, 1.2), u: real(-30, 30), v: real(-30, 30) }),
+      {
+        minLength: levelCount,
+        maxLength: levelCount,
+      },
+    ),
     surface: fc.record({
       surface_temperature: real(230, 315),
       surface_albedo: real(0, 0.9),
@@ -57,7 +61,8 @@ describe.each([5, 8, 30])("with %i levels", (levelCount) => {
     "%s conserves each column's energy and water, and its SIMD form equals its plain form",
     (name) => {
       const benches = [false, true].map((plain) => columnBench(levelCount, { plain }));
-      const built = benches.map((bench) => bench.scheme(SCHEMES[name]));
+      const [schemes, options] = SCHEMES[name];
+      const built = benches.flatMap((bench) => schemes.map((scheme) => bench.scheme(scheme, options)));
       let time = 0;
       const property = fc.property(anyColumn(levelCount), anyColumn(levelCount), (...pair) => {
         for (const bench of benches) {
@@ -76,9 +81,10 @@ describe.each([5, 8, 30])("with %i levels", (levelCount) => {
 
         before.forEach(([energy, water], i) => {
           const f = Object.fromEntries(Object.entries(simd.columns.fluxes).map(([flux, values]) => [flux, values[i]]));
-          const surface = TAKES_SURFACE_FLUXES.includes(name)
-            ? pair[i].surface
-            : { turbulent_energy_flux: 0, turbulent_moisture_flux: 0 };
+          const surface =
+            schemes[0].name === "boundary_layer"
+              ? pair[i].surface
+              : { turbulent_energy_flux: 0, turbulent_moisture_flux: 0 };
           const radiation =
             f.toa_shortwave_down -
             f.toa_shortwave_up -
@@ -96,7 +102,8 @@ describe.each([5, 8, 30])("with %i levels", (levelCount) => {
             15,
           );
           expect(Math.min(f.liquid_precipitation, f.snow_precipitation)).toBeGreaterThanOrEqual(0);
-          if (name === "filling") expect(Math.min(...simd.profile("humidity", i))).toBeGreaterThanOrEqual(0);
+          if (schemes[0].name === "humidity_filling")
+            expect(Math.min(...simd.profile("humidity", i))).toBeGreaterThanOrEqual(0);
         });
         for (const field of ["temperature", "humidity", "u", "v"])
           expect(largestGap(simd.columns[field], plain.columns[field])).toBeLessThan(1e-8);
@@ -137,7 +144,7 @@ describe("the orbit", () => {
 test("grey radiation in isothermal air has its exact fluxes", () => {
   const bench = columnBench(8, { latitude: 30 });
   bench.set(() => ({ temperature: 250 }), { surface: { surface_temperature: 300 } });
-  apply(bench.scheme(grey));
+  apply(bench.scheme(greyRadiation));
   const { longwave_down, toa_longwave_up, shortwave_down, toa_shortwave_down } = bench.columns.fluxes;
   const passed = Math.exp(-(6 - 4.5 / 4));
   expect(longwave_down[0]).toBeCloseTo(5.67e-8 * 250 ** 4 * (1 - passed), 8);
@@ -151,7 +158,7 @@ test("grey radiation leaves its exact equilibrium, B = F (1 + tau) / 2, nearly u
   bench.set((s) => ({ temperature: kelvin(120 * (1 + 6 * (0.1 * s + 0.9 * s ** 4))) }), {
     surface: { surface_temperature: kelvin(120 * 8) },
   });
-  apply(bench.scheme(grey));
+  apply(bench.scheme(greyRadiation));
   const { toa_longwave_up, longwave_up, longwave_down } = bench.columns.fluxes;
   expect(Math.abs(toa_longwave_up[0] - 240)).toBeLessThan(1);
   expect(Math.abs(longwave_up[0] - longwave_down[0] - 240)).toBeLessThan(1);
@@ -162,26 +169,31 @@ describe("convection", () => {
     const bench = columnBench(20, options);
     bench.set(air);
     const before = { temperature: bench.profile("temperature"), humidity: bench.profile("humidity") };
-    apply(bench.scheme(schemes.bettsMillerConvection));
+    apply(bench.scheme(bettsMillerConvection));
     return { bench, before, rain: bench.columns.fluxes.liquid_precipitation[0] * 86400 };
   };
 
   test("leaves a stable column alone", () => {
-    const { bench, before, rain } = after(lapsing(290, 4, { wetness: 0.6 }));
+    const { bench, before, rain } = after(lapsing(290, 4, { relativeHumidity: 0.6 }));
     expect([bench.profile("temperature"), rain]).toEqual([before.temperature, 0]);
   });
 
   test("only moves moisture upward when the column is too dry to rain", () => {
-    const { bench, before, rain } = after((sigma) => lapsing(300, 6.5, { wetness: sigma > 0.9 ? 0.85 : 0.2 })(sigma));
+    const { bench, before, rain } = after((sigma) =>
+      lapsing(300, 6.5, { relativeHumidity: sigma > 0.9 ? 0.85 : 0.2 })(sigma),
+    );
     expect(rain).toBe(0);
     expect(bench.profile("humidity")[19]).toBeLessThan(before.humidity[19]);
     expect(bench.profile("humidity")[12]).toBeGreaterThan(before.humidity[12]);
   });
 
   test("rains from a moist, unstable column, and relaxes it to a moist adiabat", () => {
-    const { bench, before, rain } = after((sigma) => lapsing(300, 5.8, { wetness: sigma > 0.95 ? 0.85 : 1 })(sigma), {
-      dt: 1e6,
-    });
+    const { bench, before, rain } = after(
+      (sigma) => lapsing(300, 5.8, { relativeHumidity: sigma > 0.95 ? 0.85 : 1 })(sigma),
+      {
+        dt: 1e6,
+      },
+    );
     const { thermodynamics } = bench.context;
     const height = bench.profile("height");
     const energy = 1004.5 * before.temperature[19] + 9.81 * height[19] + 2500800 * before.humidity[19];
@@ -208,8 +220,8 @@ test.each([
   [255, "snow_precipitation", "liquid_precipitation"],
 ])("supersaturation aloft, over ground at %i K, falls as %s", (ground, falls, absent) => {
   const bench = columnBench(8, { parameters: { condensation_relative_humidity: 0.95 } });
-  bench.set((sigma, k) => lapsing(ground, 6.5, { wetness: k === 3 ? 1.05 : 0.3 })(sigma));
-  apply(bench.scheme(schemes.largeScaleCondensation(false)));
+  bench.set((sigma, k) => lapsing(ground, 6.5, { relativeHumidity: k === 3 ? 1.05 : 0.3 })(sigma));
+  apply(bench.scheme(largeScaleCondensation));
   const saturation = bench.context.thermodynamics.saturationHumidity(
     bench.profile("temperature")[3],
     1e5 * bench.levels.full[3],
@@ -223,7 +235,7 @@ test("mixing takes exactly the surface stress, and reaches higher over a heated 
   const slowing = (turbulent_energy_flux) => {
     const bench = columnBench(30);
     bench.set(lapsing(290, 8.5, { u: 8 }), { surface: { turbulent_energy_flux, momentum_flux_u: -0.1 } });
-    apply(bench.scheme(schemes.boundaryLayerMixing));
+    apply(bench.scheme(kProfileMixing));
     const change = bench.profile("u").map((u) => u - 8);
     expect((sum(change.map((du, k) => du * bench.levels.thickness[k])) * 1e5) / (9.81 * 5400)).toBeCloseTo(-0.1, 12);
     return -change[26];
@@ -235,7 +247,7 @@ test("mountains slow the wind and never reverse it, and flat ground does nothing
   const bench = columnBench(12);
   bench.set((sigma) => lapsing(285, 6, { u: 2 + 15 * sigma })(sigma));
   const before = bench.profile("u");
-  apply(bench.scheme(schemes.orographicDrag(() => Float64Array.of(0, 900))));
+  apply(bench.scheme(orographicDrag, { terrainRoughness: () => Float64Array.of(0, 900) }));
   const after = bench.profile("u", 1);
   expect(bench.profile("u")).toEqual(before);
   expect(after.every((u, k) => u > 0 && u <= before[k])).toBe(true);
@@ -245,8 +257,8 @@ test("mountains slow the wind and never reverse it, and flat ground does nothing
 test("rain that falls through dry air moistens it, and less of it lands", () => {
   const [without, evaporating] = [false, true].map((evaporates) => {
     const bench = columnBench(8);
-    bench.set((sigma, k) => lapsing(300, 6.5, { wetness: k === 4 ? 1.1 : 0.3 })(sigma));
-    apply(bench.scheme(schemes.largeScaleCondensation(evaporates)));
+    bench.set((sigma, k) => lapsing(300, 6.5, { relativeHumidity: k === 4 ? 1.1 : 0.3 })(sigma));
+    apply(bench.scheme(largeScaleCondensation, { hasRainEvaporation: evaporates }));
     return [bench.columns.fluxes.liquid_precipitation[0], bench.profile("humidity")[6]];
   });
   expect(evaporating[0]).toBeLessThan(0.8 * without[0]);

@@ -1,4 +1,5 @@
 import { stretchedLevels } from "../../components/atmosphere/dynamics/sigma-levels.js";
+import { bindScheme } from "../../components/atmosphere/physics/bound-scheme.js";
 import { allocateColumns, updateHeights } from "../../components/atmosphere/physics/columns.js";
 import { evenAxis, LatLonGrid } from "../../src/grids/lat-lon-grid.js";
 import { sum } from "./arrays.js";
@@ -13,7 +14,11 @@ export function columnBench(levelCount, { parameters = {}, latitude = 0, plain =
       (...rest) =>
         kernel(first, ...rest);
   const levels = stretchedLevels(levelCount);
-  const columns = allocateColumns(context, { levels, columns: 2, rowStride: 2 * levelCount, surfaceStride: 2 }, dt);
+  const columns = allocateColumns(
+    context,
+    { levels, longitudeCount: 2, rowStride: 2 * levelCount, surfaceStride: 2 },
+    dt,
+  );
   const profile = (name, i = 0) => Array.from(levels.full, (_, k) => columns[name][2 * k + i]);
   const integral = (values, i) =>
     (sum(values.map((value, k) => value * levels.thickness[k])) * columns.surfacePressure[i]) / 9.81;
@@ -22,15 +27,20 @@ export function columnBench(levelCount, { parameters = {}, latitude = 0, plain =
     levels,
     columns,
     profile,
-    scheme: (factory) => factory(context, columns),
+    scheme: (scheme, options = {}) =>
+      bindScheme(scheme, context, columns, {
+        radiationInterval: 86400,
+        terrainRoughness: () => Float64Array.of(100, 600),
+        ...options,
+      }),
     /** `air(sigma, k)` gives a level's temperature, relative humidity and winds. */
     set(air, { pressure = 1e5, surface = {}, only = [0, 1] } = {}) {
       for (const i of only) {
         columns.surfacePressure[i] = pressure;
         levels.full.forEach((sigma, k) => {
-          const { temperature, wetness = 0, u = 0, v = 0 } = air(sigma, k);
+          const { temperature, relativeHumidity = 0, u = 0, v = 0 } = air(sigma, k);
           const humidity =
-            wetness * Math.min(0.04, context.thermodynamics.saturationHumidity(temperature, sigma * pressure));
+            relativeHumidity * Math.min(0.04, context.thermodynamics.saturationHumidity(temperature, sigma * pressure));
           for (const [name, value] of Object.entries({ temperature, humidity, u, v })) columns[name][2 * k + i] = value;
         });
         for (const [name, value] of Object.entries({ surface_emissivity: 1, surface_temperature: 288, ...surface }))

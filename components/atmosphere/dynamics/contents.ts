@@ -84,21 +84,21 @@ export interface MeasuredState {
 
 /** Dry energy is cp T, kinetic energy and the surface geopotential. */
 function measure({ air, layout, state, surfaceGeopotential, totals }: MeasuredState, row: Int, start: Int): void {
-  const { levels, columns } = layout;
+  const { levels, longitudeCount } = layout;
   const { u, v, temperature, vapour } = state;
   const { heatCapacity } = air;
   let mass: Real = 0;
   let dryEnergy: Real = 0;
   let water: Real = 0;
-  for (let i = 0; i < columns; i += LANES) {
-    let specificEnergy = surfaceGeopotential[row * columns + i];
+  for (let i = 0; i < longitudeCount; i += LANES) {
+    let specificEnergy = surfaceGeopotential[row * longitudeCount + i];
     let columnWater: Real = 0;
-    for (let k = 0, at = start + i; k < levels.count; k++, at += columns) {
+    for (let k = 0, at = start + i; k < levels.count; k++, at += longitudeCount) {
       specificEnergy += levels.thickness[k] * (heatCapacity * temperature[at] + 0.5 * (u[at] ** 2 + v[at] ** 2));
       columnWater += levels.thickness[k] * vapour[at];
     }
-    mass += state.pressure[row * columns + i];
-    dryEnergy += state.pressure[row * columns + i] * specificEnergy;
+    mass += state.pressure[row * longitudeCount + i];
+    dryEnergy += state.pressure[row * longitudeCount + i] * specificEnergy;
     water += columnWater;
   }
   accumulate(totals, 3 * row, mass);
@@ -127,12 +127,12 @@ export const fixRow = kernel(
     warming: Real,
   ): void => {
     const { temperature, vapour } = state;
-    for (let i = 0; i < layout.columns; i += LANES) {
+    for (let i = 0; i < layout.longitudeCount; i += LANES) {
       state.logPressure[row * layout.surfaceStride + i] += logMassFactor;
-      state.pressure[row * layout.columns + i] *= massFactor;
+      state.pressure[row * layout.longitudeCount + i] *= massFactor;
     }
     const start = row * layout.rowStride;
-    for (let at = start; at < start + layout.levels.count * layout.columns; at += LANES) {
+    for (let at = start; at < start + layout.levels.count * layout.longitudeCount; at += LANES) {
       temperature[at] += warming;
       vapour[at] *= waterFactor;
     }

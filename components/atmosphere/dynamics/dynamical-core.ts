@@ -25,7 +25,7 @@ export interface Physics {
  * Semi-implicit leapfrog. The energy and water "now" are the means over the two time levels: a step replaces the older
  * level with one that has had two steps of physics, so the means change by exactly one step's worth.
  *
- * A step passes through the grid one ring at a time and keeps none of it. `settle` brings the grids up to date.
+ * A step passes through the grid one ring at a time and keeps none of it. `applyFixers` brings the grids up to date.
  */
 export class DynamicalCore {
   readonly previous: TimeLevel;
@@ -43,7 +43,7 @@ export class DynamicalCore {
   private readonly synthesiseFixed: () => void;
   /** The rings of a step that repeats the physics. */
   private heldRings: { readonly physics: Physics; readonly run: (leap: number) => void } | undefined;
-  /** What the physics has added to the global means since the last `settle`. */
+  /** What the physics has added to the global means since the last `applyFixers`. */
   private readonly gained = { energy: 0, water: 0 };
 
   constructor(
@@ -173,7 +173,7 @@ export class DynamicalCore {
   }
 
   /** Call before the physics is next computed. Updates the grids, and restores what the dynamics has lost. */
-  settle(ledger: Ledger): void {
+  applyFixers(ledger: Ledger): void {
     // The targets are measured on the state that the physics left, never inferred from its fluxes. So the fixers
     // restore only what the dynamics loses, and cannot hide a leak in a scheme.
     const mass = this.total("mass");

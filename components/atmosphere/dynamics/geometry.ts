@@ -15,7 +15,7 @@ export class Geometry implements Layout {
   readonly volume: SpectralTransform;
   /** Transforms of a single level, whose grids are padded like a volume's. */
   readonly surface: SpectralTransform;
-  readonly columns: number;
+  readonly longitudeCount: number;
   readonly rowStride: number;
   readonly surfaceStride: number;
   readonly scratchStride: number;
@@ -36,7 +36,7 @@ export class Geometry implements Layout {
     this.coriolis = memory.copyOf(grid.evaluate((latitude) => 2 * rotationRate * Math.sin(latitude)));
     this.volume = new SpectralTransform(memory, truncation, levels.count, radius);
     this.surface = new SpectralTransform(memory, truncation, 1, radius);
-    this.columns = grid.columns;
+    this.longitudeCount = grid.columns;
     this.rowStride = this.volume.lanes * grid.columns;
     this.surfaceStride = this.surface.lanes * grid.columns;
     this.scratchStride = this.volume.scratchStride;
@@ -84,12 +84,16 @@ export class Geometry implements Layout {
 
   /** Where a cell's value on a level lies in a volume. */
   volumeIndex(level: number, cell: number): number {
-    return Math.floor(cell / this.columns) * this.rowStride + level * this.columns + (cell % this.columns);
+    return (
+      Math.floor(cell / this.longitudeCount) * this.rowStride +
+      level * this.longitudeCount +
+      (cell % this.longitudeCount)
+    );
   }
 
   /** Where a cell's value lies in a grid of the `surface` transform. */
   surfaceIndex(cell: number): number {
-    return Math.floor(cell / this.columns) * this.surfaceStride + (cell % this.columns);
+    return Math.floor(cell / this.longitudeCount) * this.surfaceStride + (cell % this.longitudeCount);
   }
 
   /** Copies a volume to [level][cell] order. */
@@ -107,7 +111,7 @@ export class Geometry implements Layout {
 
   /** Such as `46.4N 7.5E, level 3`, for an index in a volume. */
   describe(at: number): string {
-    const cell = Math.floor(at / this.rowStride) * this.columns + (at % this.columns);
-    return `${this.grid.describeCell(cell)}, level ${Math.floor((at % this.rowStride) / this.columns) + 1}`;
+    const cell = Math.floor(at / this.rowStride) * this.longitudeCount + (at % this.longitudeCount);
+    return `${this.grid.describeCell(cell)}, level ${Math.floor((at % this.rowStride) / this.longitudeCount) + 1}`;
   }
 }

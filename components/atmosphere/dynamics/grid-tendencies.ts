@@ -58,7 +58,7 @@ function interfaceVapour(above: Real, below: Real): Real {
 export const gridTendencies = float32Kernel("gridTendencies", (dynamics: GridDynamics, row: Int): void => {
   const { air, layout, state, forcing, divergence } = dynamics;
   const { gasConstant } = air;
-  const { levels, columns } = layout;
+  const { levels, longitudeCount } = layout;
   const perHeatCapacity = 1 / air.heatCapacity;
   const surface = scratchRow(layout, row) * layout.surfaceScratchStride;
   const u = perLevel();
@@ -70,13 +70,13 @@ export const gridTendencies = float32Kernel("gridTendencies", (dynamics: GridDyn
   for (let k = 0; k < levels.count; k++) peak[k] = 0;
   divergenceAbove[0] = 0;
 
-  for (let i = 0; i < columns; i += LANES) {
-    const cell = row * columns + i;
+  for (let i = 0; i < longitudeCount; i += LANES) {
+    const cell = row * longitudeCount + i;
     const top = scratchRow(layout, row) * layout.scratchStride + i;
     const slopeEast = dynamics.slopeEast[surface + i];
     const slopeNorth = dynamics.slopeNorth[surface + i];
     let columnDivergence: Real = 0;
-    for (let k = 0, at = top; k < levels.count; k++, at += columns) {
+    for (let k = 0, at = top; k < levels.count; k++, at += longitudeCount) {
       u[k] = state.u[at];
       v[k] = state.v[at];
       temperature[k] = state.temperature[at];
@@ -93,7 +93,7 @@ export const gridTendencies = float32Kernel("gridTendencies", (dynamics: GridDyn
     let vBelow: Real = 0;
     let heatBelow: Real = 0;
     let vapourBelow: Real = 0;
-    for (let k = levels.count - 1, at = top + k * columns; k >= 0; k--, at -= columns) {
+    for (let k = levels.count - 1, at = top + k * longitudeCount; k >= 0; k--, at -= longitudeCount) {
       const up = k > 0 ? k - 1 : k;
       const east = u[k];
       const north = v[k];

@@ -14,12 +14,12 @@ export interface Levels {
 }
 
 /**
- * Where things lie. Column i of a row is at `row * columns + i` in a field, and on level k at
- * `row * rowStride + k * columns + i` in a volume. ln ps and its derivatives have rows `surfaceStride` apart.
+ * Where things lie. Column i of a row is at `row * longitudeCount + i` in a field, and on level k at
+ * `row * rowStride + k * longitudeCount + i` in a volume. ln ps and its derivatives have rows `surfaceStride` apart.
  */
 export interface Layout {
   readonly levels: Levels;
-  readonly columns: Int;
+  readonly longitudeCount: Int;
   readonly rowStride: Int;
   readonly surfaceStride: Int;
   /** The same two strides in arrays of Floats, which hold only the two rows that each thread is working on. */
@@ -27,9 +27,9 @@ export interface Layout {
   readonly surfaceScratchStride: Int;
 }
 
-/** Where a row lies in an array of Floats. There are half as many rows as columns. */
+/** Where a row lies in an array of Floats. There are half as many rows as longitudes. */
 export function scratchRow(layout: Layout, row: Int): Int {
-  return ROWS_PER_THREAD * thread() + (4 * row < layout.columns ? 0 : 1);
+  return ROWS_PER_THREAD * thread() + (4 * row < layout.longitudeCount ? 0 : 1);
 }
 
 /** Where the row that this thread is working on starts, in a volume that holds no others. */

@@ -83,17 +83,17 @@ export const storeRow = float32Kernel("storeRow", ({ layout, rows, state }: RowS
   const start = row * layout.rowStride;
   const shift = scratchRow(layout, row) * layout.scratchStride - start;
   const surface = scratchRow(layout, row) * layout.surfaceScratchStride;
-  for (let at = start; at < start + layout.levels.count * layout.columns; at += LANES) {
+  for (let at = start; at < start + layout.levels.count * layout.longitudeCount; at += LANES) {
     state.u[at] = rows.u[at + shift];
     state.v[at] = rows.v[at + shift];
     state.temperature[at] = rows.temperature[at + shift];
     state.vapour[at] = rows.vapour[at + shift];
   }
-  for (let i = 0; i < layout.columns; i += LANES)
+  for (let i = 0; i < layout.longitudeCount; i += LANES)
     state.logPressure[row * layout.surfaceStride + i] = rows.logPressure[surface + i];
 });
 
 export const updatePressure = kernel("updatePressure", ({ layout, state }: RowStore, row: Int): void => {
-  for (let i = 0; i < layout.columns; i += LANES)
-    state.pressure[row * layout.columns + i] = exp(state.logPressure[row * layout.surfaceStride + i]);
+  for (let i = 0; i < layout.longitudeCount; i += LANES)
+    state.pressure[row * layout.longitudeCount + i] = exp(state.logPressure[row * layout.surfaceStride + i]);
 });

@@ -1,10 +1,9 @@
-import type { NamedArrays } from "../../../src/coupler/component.js";
 import type { AtmosphereContext } from "../../../src/coupler/model-context.js";
-import { float32Kernel, type Int, kernel, LANES, type Real, type Reals } from "../../../src/simd/lanes.js";
+import type { KernelMemory } from "../../../src/simd/kernel-memory.js";
+import { float32Kernel, type Int, LANES, type Real, type Reals } from "../../../src/simd/lanes.js";
 import { ROWS_PER_THREAD } from "../../../src/simd/working-rows.js";
 import { type Air, saturationHumidity } from "../../../src/thermodynamics/saturation.js";
-import { type GridState, gridShift, type Layout, scratchRow, type VolumeRows, workingRow } from "../dynamics/layout.js";
-import type { RadiativeSolution } from "./radiation/held-radiation.js";
+import { type Layout, workingRow } from "../dynamics/layout.js";
 
 export const SURFACE_INPUTS = [
   "surface_temperature",
@@ -32,22 +31,6 @@ export const COLUMN_FLUXES = [
   "external_heating",
 ] as const;
 
-/** A scheme must conserve each column's energy and water, but for what it reports in `fluxes` or takes from `surface`. */
-export interface PhysicsScheme {
-  readonly name: string;
-  /** Called once in each physics step, before any row, with the seconds since the start date and CO2 in ppm. */
-  prepare?(time: number, co2: number): void;
-  /** It may only call bound kernels, so that it can run on any thread, unless `isScript` is set. */
-  applyRow(row: number): void;
-  readonly isScript?: boolean;
-  /** What it remembers from step to step, for checkpoints. */
-  readonly cache?: NamedArrays;
-  /** Only the built-in radiation has this. With gases come clouds and clear-sky fluxes. */
-  readonly radiation?: { readonly solution: RadiativeSolution; readonly hasGases: boolean };
-}
-
-export type SchemeFactory = (context: AtmosphereContext, columns: Columns) => PhysicsScheme;
-
 /** Working columns for the context's grid. `dt` is the span over which the schemes are applied. */
 export function allocateColumns(
   { grid, memory, thermodynamics }: AtmosphereContext,
@@ -63,7 +46,7 @@ export function allocateColumns(
       ["temperature", "humidity", "u", "v", "height", "saturation"],
       ROWS_PER_THREAD * memory.threadCount * layout.rowStride,
     ),
-    ...memory.allocateEach(["surfacePressure", "borrowed", "convectiveRain", "convectiveTop"], grid.size),
+    ...memory.allocateEach(["surfacePressure", "borrowed", "convectiveRain", "convectiveTop", "cosZenith"], grid.size),
     sinLatitude: memory.copyOf(grid.evaluate(Math.sin)),
     surface: {
       ...memory.allocateEach(
@@ -130,18 +113,31 @@ export interface Columns {
   readonly responseMass: Reals;
   /** Vapour that a column was given to make up for the errors of transport, kg m-2. */
   readonly borrowed: Reals;
-  /** For the clouds, from convection: its rain in kg m-2 s-1, and the number of the highest level that it reaches. */
+  /** From convection, for clouds and cumulus friction: its rain in kg m-2 s-1, and the number of the highest level that it reaches. */
   readonly convectiveRain: Reals;
   readonly convectiveTop: Reals;
+  /** From the radiation: the cosine of the zenith angle, weighted by sunlight. */
+  readonly cosZenith: Reals;
+}
+
+/** Changes the wind at one point, and returns the kinetic energy that it loses as heat. */
+export function accelerate({ air, u, v, temperature }: Columns, at: Int, du: Real, dv: Real): void {
+  temperature[at] -= (du * (u[at] + 0.5 * du) + dv * (v[at] + 0.5 * dv)) / air.heatCapacity;
+  u[at] += du;
+  v[at] += dv;
 }
 
 /** Integrates the hydrostatic equation. */
 export function updateHeights({ air, layout, temperature, humidity, height }: Columns): void {
-  const { levels, columns } = layout;
+  const { levels, longitudeCount } = layout;
   const metresPerKelvin = air.gasConstant / air.gravity;
-  for (let i = 0; i < columns; i += LANES) {
+  for (let i = 0; i < longitudeCount; i += LANES) {
     let below: Real = 0;
-    for (let k = levels.count - 1, at = workingRow(layout) + k * columns + i; k >= 0; k--, at -= columns) {
+    for (
+      let k = levels.count - 1, at = workingRow(layout) + k * longitudeCount + i;
+      k >= 0;
+      k--, at -= longitudeCount
+    ) {
       const scaleHeight = metresPerKelvin * temperature[at] * (1 + air.virtualFactor * humidity[at]);
       height[at] = below + levels.alpha[k] * scaleHeight;
       below += levels.logThickness[k] * scaleHeight;
@@ -152,77 +148,24 @@ export function updateHeights({ air, layout, temperature, humidity, height }: Co
 export const updateSaturation = float32Kernel(
   "updateSaturation",
   ({ air, layout, temperature, surfacePressure, saturation }: Columns, row: Int): void => {
-    const { levels, columns } = layout;
+    const { levels, longitudeCount } = layout;
     for (let k = 0; k < levels.count; k++) {
       const sigma = levels.full[k];
-      for (let i = 0, at = workingRow(layout) + k * columns; i < columns; i += LANES, at += LANES)
-        saturation[at] = saturationHumidity(air, temperature[at], sigma * surfacePressure[row * columns + i]);
+      for (let i = 0, at = workingRow(layout) + k * longitudeCount; i < longitudeCount; i += LANES, at += LANES)
+        saturation[at] = saturationHumidity(air, temperature[at], sigma * surfacePressure[row * longitudeCount + i]);
     }
   },
 );
 
-export interface PhysicsLink {
-  readonly columns: Columns;
-  /** The time level that the physics starts from. */
-  readonly state: GridState;
-  /** What the physics has changed, on the whole grid. */
-  readonly changes: VolumeRows;
-  readonly forcing: VolumeRows;
+/** `applyRow`, for a kernel that reads `saturation`. */
+export function afterSaturation(
+  memory: KernelMemory,
+  columns: Columns,
+  applyRow: (row: number) => void,
+): (row: number) => void {
+  const saturate = memory.bind(updateSaturation, columns);
+  return (row) => {
+    saturate(row);
+    applyRow(row);
+  };
 }
-
-export const loadColumns = kernel("loadColumns", ({ columns: target, state }: PhysicsLink, row: Int): void => {
-  const { layout } = target;
-  const { levels, columns } = layout;
-  const shift = gridShift(layout, row);
-  for (let i = 0; i < columns; i += LANES) {
-    const perPressure = 1 / state.pressure[row * columns + i];
-    target.surfacePressure[row * columns + i] = state.pressure[row * columns + i];
-    for (let k = 0, at = workingRow(layout) + i; k < levels.count; k++, at += columns) {
-      target.u[at] = state.u[at + shift];
-      target.v[at] = state.v[at + shift];
-      target.temperature[at] = state.temperature[at + shift];
-      target.humidity[at] = state.vapour[at + shift] * perPressure;
-    }
-  }
-  updateHeights(target);
-});
-
-/** Turns `humidity` back into vapour, so that the result can be measured and compared with the state. */
-export const weighHumidity = kernel(
-  "weighHumidity",
-  ({ columns: { layout, humidity, surfacePressure } }: PhysicsLink, row: Int): void => {
-    const { levels, columns } = layout;
-    for (let k = 0; k < levels.count; k++) {
-      for (let i = 0; i < columns; i += LANES)
-        humidity[workingRow(layout) + k * columns + i] *= surfacePressure[row * columns + i];
-    }
-  },
-);
-
-export const takeChanges = float32Kernel(
-  "takeChanges",
-  ({ columns: { layout, u, v, temperature, humidity }, state, changes }: PhysicsLink, row: Int): void => {
-    const start = workingRow(layout);
-    const shift = gridShift(layout, row);
-    for (let at = start; at < start + layout.levels.count * layout.columns; at += LANES) {
-      changes.u[at + shift] = u[at] - state.u[at + shift];
-      changes.v[at + shift] = v[at] - state.v[at + shift];
-      changes.temperature[at + shift] = temperature[at] - state.temperature[at + shift];
-      changes.vapour[at + shift] = humidity[at] - state.vapour[at + shift];
-    }
-  },
-);
-
-export const addChanges = float32Kernel(
-  "addChanges",
-  ({ columns: { layout }, changes, forcing }: PhysicsLink, row: Int, perLeap: Real): void => {
-    const start = row * layout.rowStride;
-    const shift = scratchRow(layout, row) * layout.scratchStride - start;
-    for (let at = start; at < start + layout.levels.count * layout.columns; at += LANES) {
-      forcing.u[at + shift] += changes.u[at] * perLeap;
-      forcing.v[at + shift] += changes.v[at] * perLeap;
-      forcing.temperature[at + shift] += changes.temperature[at] * perLeap;
-      forcing.vapour[at + shift] += changes.vapour[at] * perLeap;
-    }
-  },
-);

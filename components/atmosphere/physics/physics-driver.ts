@@ -1,9 +1,15 @@
 import type { AtmosphereContext } from "../../../src/coupler/model-context.js";
 import { BadValueError } from "../../../src/coupler/non-finite.js";
+import type { Int, Real } from "../../../src/simd/lanes.js";
+import { float32Kernel, kernel, LANES } from "../../../src/simd/lanes.js";
 import { Contents, measureWorkingRow } from "../dynamics/contents.js";
 import type { DynamicalCore, Physics } from "../dynamics/dynamical-core.js";
-import type { PhysicsScheme, SchemeFactory } from "./columns.js";
-import { addChanges, type Columns, loadColumns, takeChanges, weighHumidity } from "./columns.js";
+import type { GridState, VolumeRows } from "../dynamics/layout.js";
+import { gridShift, scratchRow, workingRow } from "../dynamics/layout.js";
+import type { BoundScheme } from "./bound-scheme.js";
+import { bindScheme } from "./bound-scheme.js";
+import { type Columns, updateHeights } from "./columns.js";
+import type { PhysicsOptions, Scheme } from "./scheme.js";
 
 const STATE_NAMES = ["temperature", "humidity", "u", "v"] as const;
 
@@ -12,8 +18,7 @@ const STATE_NAMES = ["temperature", "humidity", "u", "v"] as const;
  * span two steps or four, and are kept, so one call serves both of leapfrog's alternating sequences.
  */
 export class PhysicsDriver implements Physics {
-  readonly schemes: readonly PhysicsScheme[];
-  readonly radiation: PhysicsScheme["radiation"];
+  readonly schemes: readonly BoundScheme[];
   isDue = false;
   private readonly contents: Contents;
   private readonly load: (row: number) => void;
@@ -26,7 +31,8 @@ export class PhysicsDriver implements Physics {
     private readonly context: AtmosphereContext,
     private readonly core: DynamicalCore,
     readonly columns: Columns,
-    factories: readonly SchemeFactory[],
+    schemes: readonly Scheme[],
+    options: PhysicsOptions,
     /** The share of the changes that one leap receives. */
     private readonly share: number,
   ) {
@@ -34,8 +40,7 @@ export class PhysicsDriver implements Physics {
     const changes = { u: volume(), v: volume(), temperature: volume(), vapour: volume() };
     const link = { columns, changes, state: core.previous.grid, forcing: core.tendencies.onGrid.forcing };
     const { u, v, temperature, humidity } = columns;
-    this.schemes = factories.map((factory) => factory(context, columns));
-    this.radiation = this.schemes.find((scheme) => scheme.radiation)?.radiation;
+    this.schemes = schemes.map((scheme) => bindScheme(scheme, context, columns, options));
     this.load = context.memory.bind(loadColumns, link);
     this.weighHumidity = context.memory.bind(weighHumidity, link);
     this.takeChanges = context.memory.bind(takeChanges, link);
@@ -50,7 +55,7 @@ export class PhysicsDriver implements Physics {
   }
 
   get needsMainThread(): boolean {
-    return this.isDue && this.schemes.some(({ isScript }) => isScript);
+    return this.isDue && this.schemes.some(({ needsMainThread }) => needsMainThread);
   }
 
   /** Has the next step compute new changes. Any other step repeats the last. */
@@ -90,7 +95,7 @@ export class PhysicsDriver implements Physics {
     const stages = [
       { when: "", apply: this.load },
       ...this.schemes.map((scheme) => ({
-        when: `, after ${scheme.name},`,
+        when: `, after ${scheme.name.replaceAll("_", " ")},`,
         apply: (row: number) => scheme.applyRow(row),
       })),
     ];
@@ -111,7 +116,73 @@ export class PhysicsDriver implements Physics {
         check(when, row);
       }
     }
-    const place = `the latitude of ${geometry.grid.describeCell((spoilt[0] ?? 0) * geometry.columns)}`;
+    const place = `the latitude of ${geometry.grid.describeCell((spoilt[0] ?? 0) * geometry.longitudeCount)}`;
     throw new BadValueError("the energy of the atmosphere, after the physics,", this.contents.energy, place);
   }
 }
+
+interface PhysicsLink {
+  readonly columns: Columns;
+  /** The time level that the physics starts from. */
+  readonly state: GridState;
+  /** What the physics has changed, on the whole grid. */
+  readonly changes: VolumeRows;
+  readonly forcing: VolumeRows;
+}
+
+const loadColumns = kernel("loadColumns", ({ columns: target, state }: PhysicsLink, row: Int): void => {
+  const { layout } = target;
+  const { levels, longitudeCount } = layout;
+  const shift = gridShift(layout, row);
+  for (let i = 0; i < longitudeCount; i += LANES) {
+    const perPressure = 1 / state.pressure[row * longitudeCount + i];
+    target.surfacePressure[row * longitudeCount + i] = state.pressure[row * longitudeCount + i];
+    for (let k = 0, at = workingRow(layout) + i; k < levels.count; k++, at += longitudeCount) {
+      target.u[at] = state.u[at + shift];
+      target.v[at] = state.v[at + shift];
+      target.temperature[at] = state.temperature[at + shift];
+      target.humidity[at] = state.vapour[at + shift] * perPressure;
+    }
+  }
+  updateHeights(target);
+});
+
+/** Turns `humidity` back into vapour, so that the result can be measured and compared with the state. */
+const weighHumidity = kernel(
+  "weighHumidity",
+  ({ columns: { layout, humidity, surfacePressure } }: PhysicsLink, row: Int): void => {
+    const { levels, longitudeCount } = layout;
+    for (let k = 0; k < levels.count; k++) {
+      for (let i = 0; i < longitudeCount; i += LANES)
+        humidity[workingRow(layout) + k * longitudeCount + i] *= surfacePressure[row * longitudeCount + i];
+    }
+  },
+);
+
+const takeChanges = float32Kernel(
+  "takeChanges",
+  ({ columns: { layout, u, v, temperature, humidity }, state, changes }: PhysicsLink, row: Int): void => {
+    const start = workingRow(layout);
+    const shift = gridShift(layout, row);
+    for (let at = start; at < start + layout.levels.count * layout.longitudeCount; at += LANES) {
+      changes.u[at + shift] = u[at] - state.u[at + shift];
+      changes.v[at + shift] = v[at] - state.v[at + shift];
+      changes.temperature[at + shift] = temperature[at] - state.temperature[at + shift];
+      changes.vapour[at + shift] = humidity[at] - state.vapour[at + shift];
+    }
+  },
+);
+
+const addChanges = float32Kernel(
+  "addChanges",
+  ({ columns: { layout }, changes, forcing }: PhysicsLink, row: Int, perLeap: Real): void => {
+    const start = row * layout.rowStride;
+    const shift = scratchRow(layout, row) * layout.scratchStride - start;
+    for (let at = start; at < start + layout.levels.count * layout.longitudeCount; at += LANES) {
+      forcing.u[at + shift] += changes.u[at] * perLeap;
+      forcing.v[at + shift] += changes.v[at] * perLeap;
+      forcing.temperature[at + shift] += changes.temperature[at] * perLeap;
+      forcing.vapour[at + shift] += changes.vapour[at] * perLeap;
+    }
+  },
+);

@@ -2,7 +2,7 @@ import { InputError } from "../../../src/errors.js";
 import { intervalAt } from "../../../src/grids/lat-lon-grid.js";
 import { readTextFile } from "../../../src/io/text-file.js";
 import type { Timeline } from "../../../src/time/timeline.js";
-import { CO2_LIMITS } from "../../config/schema.js";
+import { CO2_LIMITS } from "../../boundary/keys.js";
 
 const NUMBER = /^"?[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?"?$/i;
 

@@ -1,5 +1,5 @@
 import { InputError, messageOf } from "../../../src/errors.js";
-import type { Field } from "../../../src/grids/grid.js";
+import type { Field, Grid } from "../../../src/grids/grid.js";
 import type { Hdf5 } from "../../../src/io/hdf5.js";
 import { type NetcdfFile, openNetcdfWith, using } from "../../../src/io/netcdf/file.js";
 import { chooseVariable, findHorizontal, type Horizontal, readField } from "../../../src/io/netcdf/gridded-variable.js";
@@ -7,6 +7,7 @@ import { findTimeAxis, type TimeAxis } from "../../../src/io/netcdf/time-axis.js
 import { packageFile } from "../../../src/io/package-files.js";
 import { unitConverter } from "../../../src/io/units.js";
 import { rangeOf } from "../../../src/numerics/statistics.js";
+import type { InputRecords } from "../../boundary/boundary-data.js";
 import { INPUTS, type InputName } from "../../boundary/inputs.js";
 import type { Config } from "../../config/config.js";
 
@@ -18,7 +19,7 @@ interface InputOptions {
 }
 
 /** One input's records, on the file's own grid, in the model's units. The file is open only while a record is read. */
-export class InputFile {
+export class InputFile implements InputRecords {
   readonly path: string;
   readonly horizontal: Horizontal;
   readonly time: TimeAxis | undefined;
@@ -65,6 +66,10 @@ export class InputFile {
     // CF lets a fraction go without units.
     this.units =
       (given && settings[`${name}_units`]) || found.variable.units || (INPUTS[name].units === "1" ? "1" : undefined);
+  }
+
+  get grid(): Grid {
+    return this.horizontal.grid;
   }
 
   read(record: number): Field {

@@ -1,5 +1,4 @@
-import { type Int, kernel, LANES, type PerLevel, perLevel, type Real } from "../../../../src/simd/lanes.js";
-import { workingRow } from "../../dynamics/layout.js";
+import { type Int, type PerLevel, perLevel, type Real } from "../../../../src/simd/lanes.js";
 import type { Columns } from "../columns.js";
 
 /**
@@ -9,7 +8,7 @@ import type { Columns } from "../columns.js";
  */
 export function mixColumn(columns: Columns, cell: Int, top: Int, highest: Int, exchanged: PerLevel): void {
   const { air, layout, temperature, humidity, u, v, height, surface } = columns;
-  const { levels, columns: stride } = layout;
+  const { levels, longitudeCount: stride } = layout;
   const lowest = levels.count - 1;
   const perHeatCapacity = 1 / air.heatCapacity;
   const coupling = perLevel();
@@ -71,11 +70,3 @@ export function mixColumn(columns: Columns, cell: Int, top: Int, highest: Int, e
     v[at] += dv;
   }
 }
-
-/** Gives the surface fluxes to the lowest layer, and mixes nothing. */
-export const depositSurfaceFluxes = kernel("depositSurfaceFluxes", (columns: Columns, row: Int): void => {
-  const { layout } = columns;
-  const unused = perLevel();
-  for (let i = 0; i < layout.columns; i += LANES)
-    mixColumn(columns, row * layout.columns + i, workingRow(layout) + i, layout.levels.count - 1, unused);
-});

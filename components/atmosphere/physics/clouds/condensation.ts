@@ -1,7 +1,29 @@
+// Large-scale condensation (Frierson, Held and Zurita-Gotor 2006). Vapour beyond a share r of saturation falls out at
+// once, allowing for the warming that it causes:
+//
+//     dq = (q - r q_sat) / (1 + r (L / cp) dq_sat/dT),   in kg/kg
+//
+// Below freezing it falls as snow, and releases the heat of fusion too. Snow melts in a warmer layer as far as that
+// layer's heat above freezing allows. Rain and snow evaporate in drier layers, at most up to that same share.
+
 import { any, type Int, kernel, LANES, max, min, type Real } from "../../../../src/simd/lanes.js";
 import { saturationSlope } from "../../../../src/thermodynamics/saturation.js";
 import { workingRow } from "../../dynamics/layout.js";
 import type { Columns } from "../columns.js";
+import { afterSaturation } from "../columns.js";
+import { builtInScheme } from "../scheme.js";
+
+export const largeScaleCondensation = builtInScheme({
+  name: "condensation",
+  parameters: { condensation_relative_humidity: "threshold", rain_evaporation_rate: "evaporation" },
+  unread: ({ hasRainEvaporation }) => (hasRainEvaporation ? [] : ["rain_evaporation_rate"]),
+  bind({ memory, columns, parameters, options }) {
+    const evaporation = options.hasRainEvaporation ? parameters.evaporation : 0;
+    return {
+      applyRow: afterSaturation(memory, columns, memory.bind(condense, { columns, ...parameters, evaporation })),
+    };
+  },
+});
 
 export interface Condensation {
   readonly columns: Columns;
@@ -11,15 +33,6 @@ export interface Condensation {
   readonly evaporation: Real;
 }
 
-/**
- * Large-scale condensation (Frierson, Held and Zurita-Gotor 2006). Vapour beyond a share r of saturation falls out at
- * once, allowing for the warming that it causes:
- *
- *     dq = (q - r q_sat) / (1 + r (L / cp) dq_sat/dT)
- *
- * Below freezing it falls as snow, and releases the heat of fusion too. Snow melts in a warmer layer as far as that
- * layer's heat above freezing allows. Rain and snow evaporate in drier layers, at most up to that same share.
- */
 export const condense = kernel(
   "condense",
   (
@@ -30,15 +43,15 @@ export const condense = kernel(
     }: Condensation,
     row: Int,
   ): void => {
-    const { levels, columns } = layout;
+    const { levels, longitudeCount } = layout;
     const kelvinPerCondensed = air.vaporisationHeat / air.heatCapacity;
     const kelvinPerFrozen = air.fusionHeat / air.heatCapacity;
-    for (let i = 0, cell = row * columns; i < columns; i += LANES, cell += LANES) {
+    for (let i = 0, cell = row * longitudeCount; i < longitudeCount; i += LANES, cell += LANES) {
       const top = workingRow(layout) + i;
       // In units of the column's mass.
       let rain: Real = 0;
       let snow: Real = 0;
-      for (let k = 0, at = top; k < levels.count; k++, at += columns) {
+      for (let k = 0, at = top; k < levels.count; k++, at += longitudeCount) {
         const limit = threshold * saturation[at];
         if (!any(humidity[at] > limit || rain + snow > 0)) continue;
         const freezes = temperature[at] < air.freezingPoint;

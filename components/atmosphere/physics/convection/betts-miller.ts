@@ -1,3 +1,19 @@
+// Simplified Betts-Miller convection (Frierson 2007). Up to the level of neutral buoyancy of a parcel from the lowest
+// level, temperature in K and specific humidity in kg/kg relax to reference profiles over a time tau in s:
+//
+//     dT/dt = (T_parcel + dT_shift - T) / tau,   dq/dt = (r q_sat(T_parcel) - q) / tau
+//
+// If that warms and dries the column it rains, and dT_shift makes the heating equal the latent heat released. If it
+// would warm and moisten, convection is shallow: the reference humidity is scaled too, so heat and water are only moved
+// (the paper's "qref" scheme).
+//
+// The entraining variant, which the paper lacks, mixes the parcel's dry static energy and water X with the environment's,
+//
+//     dX_parcel/dz = -epsilon (X_parcel - X),   with epsilon in m-1
+//
+// which keeps convection shallow where the air above is dry. Its r varies with sigma^2, its deep and shallow convection
+// have their own tau, and some of its rain evaporates in the lowest layer.
+
 import {
   any,
   exp,
@@ -15,6 +31,47 @@ import {
 import { saturationHumidity, saturationSlope } from "../../../../src/thermodynamics/saturation.js";
 import { workingRow } from "../../dynamics/layout.js";
 import type { Columns } from "../columns.js";
+import { afterSaturation } from "../columns.js";
+import { builtInScheme } from "../scheme.js";
+
+export const bettsMillerConvection = builtInScheme({
+  name: "convection",
+  selectedBy: { convection: ["betts_miller"] },
+  parameters: { betts_miller_timescale: "timescale", betts_miller_relative_humidity: "relativeHumidity" },
+  bind: ({ memory, columns, parameters: { timescale, relativeHumidity } }) => {
+    const relax = memory.bind(relaxToParcel, {
+      columns,
+      deepTime: timescale,
+      shallowTime: timescale,
+      baseHumidity: relativeHumidity,
+      aloftHumidity: relativeHumidity,
+      entrainment: 0,
+      temperatureExcess: 0,
+      evaporation: 0,
+    });
+    return { applyRow: afterSaturation(memory, columns, relax) };
+  },
+});
+
+export const entrainingConvection = builtInScheme({
+  name: "convection",
+  selectedBy: { convection: ["entraining"] },
+  parameters: {
+    deep_convection_timescale: "deepTime",
+    shallow_convection_timescale: "shallowTime",
+    convection_relative_humidity_base: "baseHumidity",
+    convection_relative_humidity_aloft: "aloftHumidity",
+    convection_entrainment_rate: "entrainment",
+    convection_parcel_excess: "temperatureExcess",
+    convective_rain_evaporation: "evaporation",
+  },
+  unread: ({ hasRainEvaporation }) => (hasRainEvaporation ? [] : ["convective_rain_evaporation"]),
+  bind({ memory, columns, parameters, options }) {
+    const evaporation = options.hasRainEvaporation ? parameters.evaporation : 0;
+    const relax = memory.bind(relaxToParcel, { columns, ...parameters, evaporation });
+    return { applyRow: afterSaturation(memory, columns, relax) };
+  },
+});
 
 export interface BettsMiller {
   readonly columns: Columns;
@@ -26,46 +83,47 @@ export interface BettsMiller {
   readonly aloftHumidity: Real;
   /** m-1 */
   readonly entrainment: Real;
-  /** The warmth that the parcel starts with, K. */
-  readonly excess: Real;
+  /** Initial temperature excess of the parcel, K. */
+  readonly temperatureExcess: Real;
   /** The share of the rain that would evaporate in a perfectly dry lowest layer. */
   readonly evaporation: Real;
 }
 
 /**
- * Lifts air from the lowest level, mixing its moist static energy and water with its surroundings. Fills in its
- * temperature, and puts its saturation humidity in place of theirs. Returns the highest level of the first layer in
+ * Lifts air from the lowest level, mixing its moist static energy and water with the environment. Fills in its
+ * temperature, and puts its saturation humidity in place of the environment's. Returns the highest level of the first layer in
  * which it is buoyant, or the lowest level if there is none.
  */
 function liftParcel(
-  { columns: { air, layout, temperature, humidity, height }, entrainment, excess }: BettsMiller,
+  { columns: { air, layout, temperature, humidity, height }, entrainment, temperatureExcess }: BettsMiller,
   top: Int,
   surfacePressure: Real,
   parcelTemperature: PerLevel,
   parcelSaturation: PerLevel,
 ): Real {
-  const { levels, columns } = layout;
+  const { levels, longitudeCount } = layout;
   const lowest = levels.count - 1;
-  const base = top + lowest * columns;
+  const base = top + lowest * longitudeCount;
   const lapseRate = air.gravity / air.heatCapacity;
   const kelvinPerHumidity = air.vaporisationHeat / air.heatCapacity;
-  let dryEnergy = temperature[base] + lapseRate * height[base] + excess;
+  let dryEnergy = temperature[base] + lapseRate * height[base] + temperatureExcess;
   let moisture = humidity[base];
   const dryExcess = perLevel();
-  const carried = perLevel();
+  const totalWater = perLevel();
 
-  // Compare moist static energy with that of saturated surroundings; a dry parcel may be buoyant as well.
+  // Compare moist static energy with that of the saturated environment; a dry parcel may be buoyant as well.
   let cloudTop = toReal(lowest);
   let highest = lowest;
   let isRising: Mask = true;
-  for (let k = lowest - 1, at = base - columns; k > 0; k--, at -= columns) {
-    const mixed = 1 - 1 / (1 + entrainment * (height[at] - height[at + columns]));
-    const surroundings = temperature[at] + lapseRate * height[at];
+  for (let k = lowest - 1, at = base - longitudeCount; k > 0; k--, at -= longitudeCount) {
+    const mixed = 1 - 1 / (1 + entrainment * (height[at] - height[at + longitudeCount]));
+    const environment = temperature[at] + lapseRate * height[at];
     dryEnergy +=
-      mixed * (0.5 * (surroundings + temperature[at + columns] + lapseRate * height[at + columns]) - dryEnergy);
-    moisture += mixed * (0.5 * (humidity[at] + humidity[at + columns]) - moisture);
-    dryExcess[k] = dryEnergy - surroundings;
-    carried[k] = moisture;
+      mixed *
+      (0.5 * (environment + temperature[at + longitudeCount] + lapseRate * height[at + longitudeCount]) - dryEnergy);
+    moisture += mixed * (0.5 * (humidity[at] + humidity[at + longitudeCount]) - moisture);
+    dryExcess[k] = dryEnergy - environment;
+    totalWater[k] = moisture;
     const isBuoyant: Mask = isRising && dryExcess[k] + kelvinPerHumidity * max(moisture - parcelSaturation[k], 0) > 0;
     isRising = isBuoyant || (isRising && cloudTop === toReal(lowest));
     cloudTop = isBuoyant ? toReal(k) : cloudTop;
@@ -73,41 +131,32 @@ function liftParcel(
   }
 
   parcelTemperature[lowest] = temperature[base];
-  for (let k = highest, at = top + highest * columns; k < lowest; k++, at += columns) {
-    // One Halley step on T + (L / cp) q_sat(T), from the surroundings. An unsaturated parcel is warmer than that.
+  for (let k = highest, at = top + highest * longitudeCount; k < lowest; k++, at += longitudeCount) {
+    // One Halley step on T + (L / cp) q_sat(T), from the environment. An unsaturated parcel is warmer than that.
     const dry = temperature[at] + dryExcess[k];
     const slope = saturationSlope(air, temperature[at], parcelSaturation[k]);
-    const miss = dryExcess[k] + kelvinPerHumidity * (carried[k] - parcelSaturation[k]);
+    const residual = dryExcess[k] + kelvinPerHumidity * (totalWater[k] - parcelSaturation[k]);
     const gradient = 1 + kelvinPerHumidity * slope;
-    const bend = (0.5 * kelvinPerHumidity * slope * slope * miss) / (parcelSaturation[k] * gradient);
-    parcelTemperature[k] = max(temperature[at] + miss / (gradient + max(bend, -0.5 * gradient)), dry);
+    const curvature = (0.5 * kelvinPerHumidity * slope * slope * residual) / (parcelSaturation[k] * gradient);
+    parcelTemperature[k] = max(temperature[at] + residual / (gradient + max(curvature, -0.5 * gradient)), dry);
     parcelSaturation[k] = saturationHumidity(air, parcelTemperature[k], levels.full[k] * surfacePressure);
   }
   return cloudTop;
 }
 
-/**
- * Simplified Betts-Miller convection (Frierson 2007). Up to the parcel's level of neutral buoyancy, temperature relaxes
- * to the parcel's and humidity to a share of the parcel's saturation value. Entrainment, which the paper lacks,
- * keeps convection shallow where the air above is dry.
- *
- * If that warms and dries the column it rains, and the reference temperature is shifted so that the heating equals the
- * latent heat released. If it would warm and moisten, convection is shallow: the reference humidity is scaled too, so
- * heat and water are only moved (the paper's "qref" scheme).
- */
 export const relaxToParcel = kernel("relaxToParcel", (scheme: BettsMiller, row: Int): void => {
   const { air, layout, dt, temperature, humidity, surfacePressure, fluxes } = scheme.columns;
-  const { levels, columns } = layout;
+  const { levels, longitudeCount } = layout;
   const lowest = levels.count - 1;
   const deepShare = 1 - exp(-dt / scheme.deepTime);
   const shallowShare = 1 - exp(-dt / scheme.shallowTime);
   const reference = perLevel();
   const parcelTemperature = perLevel();
   const parcelSaturation = perLevel();
-  for (let i = 0, cell = row * columns; i < columns; i += LANES, cell += LANES) {
+  for (let i = 0, cell = row * longitudeCount; i < longitudeCount; i += LANES, cell += LANES) {
     const top = workingRow(layout) + i;
-    const base = top + lowest * columns;
-    for (let k = 1; k <= lowest; k++) parcelSaturation[k] = scheme.columns.saturation[top + k * columns];
+    const base = top + lowest * longitudeCount;
+    for (let k = 1; k <= lowest; k++) parcelSaturation[k] = scheme.columns.saturation[top + k * longitudeCount];
     const cloudTop = liftParcel(scheme, top, surfacePressure[cell], parcelTemperature, parcelSaturation);
     scheme.columns.convectiveTop[cell] = cloudTop;
     scheme.columns.convectiveRain[cell] = 0;
@@ -117,7 +166,7 @@ export const relaxToParcel = kernel("relaxToParcel", (scheme: BettsMiller, row: 
     let warming: Real = 0;
     let water: Real = 0;
     let referenceWater: Real = 0;
-    for (let k = lowest, at = base; any(cloudTop <= toReal(k)); k--, at -= columns) {
+    for (let k = lowest, at = base; any(cloudTop <= toReal(k)); k--, at -= longitudeCount) {
       const thickness = cloudTop <= toReal(k) ? levels.thickness[k] : 0;
       mass += thickness;
       warming += thickness * (parcelTemperature[k] - temperature[at]);
@@ -133,7 +182,7 @@ export const relaxToParcel = kernel("relaxToParcel", (scheme: BettsMiller, row: 
     const drying = max(water - referenceWater, 0);
     const kelvinPerHumidity = (air.vaporisationHeat + (isSnow ? air.fusionHeat : 0)) / air.heatCapacity;
     const shift = (kelvinPerHumidity * drying - warming) / mass;
-    for (let k = lowest, at = base; any(cloudTop <= toReal(k)); k--, at -= columns) {
+    for (let k = lowest, at = base; any(cloudTop <= toReal(k)); k--, at -= longitudeCount) {
       const rate = cloudTop <= toReal(k) ? share : 0;
       temperature[at] += rate * (parcelTemperature[k] + shift - temperature[at]);
       humidity[at] += rate * (referenceScale * reference[k] - humidity[at]);

@@ -1,66 +1,77 @@
+// Two-stream radiation in eight longwave and three shortwave bands, with ozone and diagnostic clouds. Fluxes are in
+// W m-2, and a layer of mass m is heated by their convergence:
+//
+//     cp m dT/dt = (F_down - F_up) at its top - (F_down - F_up) at its base
+//
+// longwave.ts and shortwave.ts hold each part's equations and bands. A layer's cloud depth d, with the liquid fraction f,
+// adds d (b_ice + f (b_liquid - b_ice)) to its backscatter of sunlight, and d (e_ice + f (1 - e_ice)) to its longwave
+// optical depth. The clear sky is solved beside the cloudy one.
+
+import { cmipDescription } from "../../../../src/coupler/cmip.js";
 import { exp, float32Kernel, type Int, LANES, perLevel, type Real, type Reals } from "../../../../src/simd/lanes.js";
 import { gridShift, workingRow } from "../../dynamics/layout.js";
-import { type Clouds, diagnoseClouds, liquidShare } from "../clouds/diagnostic-clouds.js";
-import type { HeldRadiation, RadiativeTransfer } from "./held-radiation.js";
-import { balanceRadiation } from "./held-radiation.js";
+import {
+  CLOUD_PARAMETERS,
+  type Clouds,
+  cloudConstants,
+  diagnoseClouds,
+  liquidFraction,
+} from "../clouds/diagnostic-clouds.js";
+import { builtInScheme } from "../scheme.js";
+import type { HeldRadiation } from "./held-radiation.js";
+import { allocateSolution, balanceRadiation, holdRadiation } from "./held-radiation.js";
 import { type Longwave, solveLongwave } from "./longwave.js";
-import { type Shortwave, solveShortwave } from "./shortwave.js";
-import { longwaveBands, ozoneProfile, shortwaveBands } from "./spectrum.js";
+import { longwaveBands } from "./longwave-bands.js";
+import { ozoneProfile } from "./ozone.js";
+import { type Shortwave, shortwaveBands, solveShortwave } from "./shortwave.js";
 
-const CLOUD_PARAMETERS = {
-  cloud_humidity_threshold_low: "lowThreshold",
-  cloud_humidity_threshold_high: "highThreshold",
-  cloud_overlap_depth: "overlapDepth",
-  cloud_dry_air_humidity: "dryHumidity",
-  convective_cloud_cover: "convectiveCover",
-  convective_cloud_reference_rain: "convectiveRain",
-  stratus_cover_base: "stratusBase",
-  stratus_cover_slope: "stratusSlope",
-  temperature_homogenous_nucleation: "iceTemperature",
+const CLOUD_OPTICS = {
   liquid_cloud_backscatter: "liquidScatter",
   ice_cloud_backscatter: "iceScatter",
   ice_cloud_emissivity: "iceEmissivity",
 } as const;
 
-const INVERSION_SIGMA = 0.7;
-const STRATUS_SIGMA = 0.88;
-
-export function bandRadiation(hasClouds: boolean): RadiativeTransfer {
-  return (context, held) => {
-    const { memory, parameters, thermodynamics } = context;
-    const { layout } = held.columns;
-    const { full } = layout.levels;
-    const nearestLevel = (sigma: number): number =>
-      full
-        .subarray(0, -1)
-        .reduce((best, value, k) => (Math.abs(value - sigma) < Math.abs(full[best] - sigma) ? k : best), 0);
-    const constants = parameters.numbers(CLOUD_PARAMETERS, hasClouds ? "clouds" : undefined);
-    const clouds = {
-      ...constants,
-      amount: Number(hasClouds),
-      inversionLevel: nearestLevel(INVERSION_SIGMA),
-      stratusLevel: nearestLevel(STRATUS_SIGMA),
-      liquidTemperature: thermodynamics.freezingPoint,
-    };
+export const bandRadiation = builtInScheme({
+  name: "radiation",
+  selectedBy: { rad: ["allsky", "clearsky"] },
+  parameters: { ...CLOUD_PARAMETERS, ...CLOUD_OPTICS },
+  unread: ({ hasClouds }) => (hasClouds ? [] : Object.keys({ ...CLOUD_PARAMETERS, ...CLOUD_OPTICS })),
+  diagnostics: {
+    clt: cmipDescription("clt"),
+    rsutcs: cmipDescription("rsutcs"),
+    rsdscs: cmipDescription("rsdscs"),
+    rlutcs: cmipDescription("rlutcs"),
+    rldscs: cmipDescription("rldscs"),
+  },
+  bind({ context, memory, columns, parameters, options }) {
+    const held = allocateSolution(context, columns);
+    const { solution } = held;
     const longwave = longwaveBands(context);
     const solve = memory.bind(solveBands, {
       ...held,
-      ...constants,
-      clouds,
+      ...parameters,
+      clouds: cloudConstants(parameters, columns, options.hasClouds ?? false),
       longwave,
       shortwave: shortwaveBands(context),
-      ozone: ozoneProfile(context, layout),
+      ozone: ozoneProfile(context, columns.layout),
     });
     const balance = memory.bind(balanceRadiation, held);
+    const solveRow = (row: number): void => {
+      solve(row);
+      if (memory.isSingle) balance(row);
+    };
     return {
-      setCo2: longwave.setCo2,
-      solveRow(row) {
-        solve(row);
-        if (memory.isSingle) balance(row);
+      ...holdRadiation(context, held, options, { solveRow, setCo2: longwave.setCo2 }),
+      derived: {
+        clt: (buffer) => context.math.combine(buffer, 100, solution.cloudCover),
+        rsutcs: () => solution.clearReflected,
+        rsdscs: () => solution.clearShortwaveDown,
+        rlutcs: () => solution.clearOutgoing,
+        rldscs: () => solution.clearLongwaveDown,
       },
     };
-  };
-}
+  },
+});
 
 export interface BandRadiation extends HeldRadiation {
   readonly clouds: Clouds;
@@ -78,23 +89,23 @@ export const solveBands = float32Kernel("solveBands", (scheme: BandRadiation, ro
   const { layout, temperature } = scheme.columns;
   const depth = perLevel();
   const scatter = perLevel();
-  const passed = perLevel();
+  const cloudTransmission = perLevel();
   const ozone = perLevel();
   const shift = gridShift(layout, row);
-  for (let i = 0, cell = row * layout.columns; i < layout.columns; i += LANES, cell += LANES) {
+  for (let i = 0, cell = row * layout.longitudeCount; i < layout.longitudeCount; i += LANES, cell += LANES) {
     const top = workingRow(layout) + i;
     diagnoseClouds(scheme.columns, scheme.clouds, cell, top, depth);
     let totalDepth: Real = 0;
-    for (let k = 0, at = top; k < layout.levels.count; k++, at += layout.columns) {
-      const liquid = liquidShare(scheme.clouds, temperature[at]);
+    for (let k = 0, at = top; k < layout.levels.count; k++, at += layout.longitudeCount) {
+      const liquid = liquidFraction(scheme.clouds, temperature[at]);
       scatter[k] = depth[k] * (scheme.iceScatter + liquid * (scheme.liquidScatter - scheme.iceScatter));
-      passed[k] = exp(-depth[k] * (scheme.iceEmissivity + liquid * (1 - scheme.iceEmissivity)));
+      cloudTransmission[k] = exp(-depth[k] * (scheme.iceEmissivity + liquid * (1 - scheme.iceEmissivity)));
       ozone[k] = scheme.ozone[at + shift];
       totalDepth += depth[k];
     }
-    const clearShare = exp(-totalDepth);
-    scheme.solution.cloudCover[cell] = 1 - clearShare;
-    solveShortwave(scheme, scheme.shortwave, cell, top, shift, scatter, clearShare, ozone);
-    solveLongwave(scheme, scheme.longwave, cell, top, shift, passed, ozone);
+    const clearFraction = exp(-totalDepth);
+    scheme.solution.cloudCover[cell] = 1 - clearFraction;
+    solveShortwave(scheme, scheme.shortwave, cell, top, shift, scatter, clearFraction, ozone);
+    solveLongwave(scheme, scheme.longwave, cell, top, shift, cloudTransmission, ozone);
   }
 });

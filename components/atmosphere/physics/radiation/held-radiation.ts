@@ -3,25 +3,18 @@ import { RADIANS_PER_DEGREE } from "../../../../src/grids/sphere.js";
 import { type Int, kernel, LANES, type Real, type Reals } from "../../../../src/simd/lanes.js";
 import { SECONDS_PER_DAY } from "../../../../src/time/calendar.js";
 import { gridShift, workingRow } from "../../dynamics/layout.js";
-import type { Columns, SchemeFactory } from "../columns.js";
+import type { Columns } from "../columns.js";
+import type { PhysicsOptions, SchemeSteps } from "../scheme.js";
 import { keplerOrbit, meanSunlight } from "./orbit.js";
 
-/** Fills one row of the solution at a time. One that has CO2 also gives clear-sky fluxes and cloud cover. */
-export type RadiativeTransfer = (
-  context: AtmosphereContext,
-  held: HeldRadiation,
-) => { solveRow(row: number): void; setCo2?(ppm: number): void };
-
-export interface RadiationOptions {
-  /** Seconds between solutions. */
-  readonly interval: number;
-  /** Whether the sun rises and sets, or gives its daily mean. */
-  readonly hasDailyCycle?: boolean;
+/** Fills one row of the solution at a time. */
+export interface RadiativeTransfer {
+  solveRow(row: number): void;
+  setCo2?(ppm: number): void;
 }
 
 const SOLUTION_FIELDS = [
   "sunlight",
-  "cosZenith",
   "shortwaveDown",
   "shortwaveDirect",
   "longwaveDown",
@@ -36,59 +29,60 @@ const SOLUTION_FIELDS = [
   "clearLongwaveDown",
 ] as const;
 
+export function allocateSolution({ grid, memory }: AtmosphereContext, columns: Columns): HeldRadiation {
+  const solution = {
+    ...memory.allocateEach(SOLUTION_FIELDS, grid.size),
+    cosZenith: columns.cosZenith,
+    absorbed: memory.allocate(grid.rows * columns.layout.rowStride),
+  };
+  return { columns, solution };
+}
+
 /** Solves the transfer once per interval, under that interval's mean sunlight, and holds the result. */
-export function heldRadiation(
-  transfer: RadiativeTransfer,
-  { interval, hasDailyCycle }: RadiationOptions,
-): SchemeFactory {
-  return (context, columns) => {
-    const { grid, memory, parameters, timeline } = context;
-    const sunAt = keplerOrbit(parameters);
-    const solution = {
-      ...memory.allocateEach(SOLUTION_FIELDS, grid.size),
-      absorbed: memory.allocate(grid.rows * columns.layout.rowStride),
-    };
-    const { solveRow, setCo2 } = transfer(context, { columns, solution });
-    const apply = memory.bind(applyRadiation, { columns, solution });
-    /** The number of the interval whose solution is held, counting from 1; zero before the first. */
-    const heldInterval = new Float64Array(1);
-    let isDue = false;
+export function holdRadiation(
+  { grid, memory, parameters, timeline }: AtmosphereContext,
+  { columns, solution }: HeldRadiation,
+  { radiationInterval: interval, hasDiurnalCycle }: PhysicsOptions,
+  { solveRow, setCo2 }: RadiativeTransfer,
+): SchemeSteps {
+  const sunAt = keplerOrbit(parameters);
+  const apply = memory.bind(applyRadiation, { columns, solution });
+  /** The number of the interval whose solution is held, counting from 1; zero before the first. */
+  const heldInterval = new Float64Array(1);
+  let isDue = false;
 
-    function placeSun(start: number): void {
-      const sun = sunAt(timeline.yearFraction(start + interval / 2));
-      const turn = (2 * Math.PI) / SECONDS_PER_DAY;
-      const greenwich = turn * timeline.dateAt(start).second - Math.PI;
-      const run = hasDailyCycle ? 1 : grid.columns;
-      for (let cell = 0; cell < grid.size; cell += run) {
-        const from = hasDailyCycle ? greenwich + grid.longitudeOf(cell) * RADIANS_PER_DEGREE : -Math.PI;
-        const { flux, cosine } = meanSunlight(
-          sun,
-          grid.latitudeOf(cell) * RADIANS_PER_DEGREE,
-          from,
-          turn * (hasDailyCycle ? interval : SECONDS_PER_DAY),
-        );
-        solution.sunlight.fill(flux, cell, cell + run);
-        solution.cosZenith.fill(cosine, cell, cell + run);
-      }
+  function placeSun(start: number): void {
+    const sun = sunAt(timeline.yearFraction(start + interval / 2));
+    const turn = (2 * Math.PI) / SECONDS_PER_DAY;
+    const greenwich = turn * timeline.dateAt(start).second - Math.PI;
+    const run = hasDiurnalCycle ? 1 : grid.columns;
+    for (let cell = 0; cell < grid.size; cell += run) {
+      const from = hasDiurnalCycle ? greenwich + grid.longitudeOf(cell) * RADIANS_PER_DEGREE : -Math.PI;
+      const { flux, cosine } = meanSunlight(
+        sun,
+        grid.latitudeOf(cell) * RADIANS_PER_DEGREE,
+        from,
+        turn * (hasDiurnalCycle ? interval : SECONDS_PER_DAY),
+      );
+      solution.sunlight.fill(flux, cell, cell + run);
+      solution.cosZenith.fill(cosine, cell, cell + run);
     }
+  }
 
-    return {
-      name: "radiation",
-      cache: { ...solution, heldInterval },
-      radiation: { solution, hasGases: setCo2 !== undefined },
-      prepare(time, co2) {
-        const number = Math.floor(time / interval) + 1;
-        isDue = number !== heldInterval[0];
-        if (!isDue) return;
-        heldInterval[0] = number;
-        setCo2?.(co2);
-        placeSun((number - 1) * interval);
-      },
-      applyRow(row) {
-        if (isDue) solveRow(row);
-        apply(row);
-      },
-    };
+  return {
+    cache: { ...solution, heldInterval },
+    prepare(time, co2) {
+      const number = Math.floor(time / interval) + 1;
+      isDue = number !== heldInterval[0];
+      if (!isDue) return;
+      heldInterval[0] = number;
+      setCo2?.(co2);
+      placeSun((number - 1) * interval);
+    },
+    applyRow(row) {
+      if (isDue) solveRow(row);
+      apply(row);
+    },
   };
 }
 
@@ -125,10 +119,11 @@ export interface HeldRadiation {
 export const balanceRadiation = kernel(
   "balanceRadiation",
   ({ columns: { layout }, solution }: HeldRadiation, row: Int): void => {
-    const { levels, columns } = layout;
-    for (let i = 0, cell = row * columns; i < columns; i += LANES, cell += LANES) {
+    const { levels, longitudeCount } = layout;
+    for (let i = 0, cell = row * longitudeCount; i < longitudeCount; i += LANES, cell += LANES) {
       let outgoing = solution.surfaceEmission[cell] - solution.longwaveDown[cell] + solution.shortwaveAbsorbed[cell];
-      for (let k = 0; k < levels.count; k++) outgoing -= solution.absorbed[row * layout.rowStride + k * columns + i];
+      for (let k = 0; k < levels.count; k++)
+        outgoing -= solution.absorbed[row * layout.rowStride + k * longitudeCount + i];
       solution.outgoing[cell] = outgoing;
     }
   },
@@ -144,10 +139,10 @@ export const applyRadiation = kernel(
     { columns: { air, layout, dt, temperature, surfacePressure, surface, fluxes }, solution }: HeldRadiation,
     row: Int,
   ): void => {
-    const { levels, columns } = layout;
+    const { levels, longitudeCount } = layout;
     const lowest = levels.count - 1;
     const shift = gridShift(layout, row);
-    for (let i = 0, cell = row * columns; i < columns; i += LANES, cell += LANES) {
+    for (let i = 0, cell = row * longitudeCount; i < longitudeCount; i += LANES, cell += LANES) {
       const emissivity = surface.surface_emissivity[cell];
       const emission =
         emissivity * air.stefanBoltzmann * surface.surface_temperature[cell] ** 4 +
@@ -160,7 +155,7 @@ export const applyRadiation = kernel(
         surface.surface_direct_albedo[cell] * direct;
 
       const kelvinPerWatt = (dt * air.gravity) / (air.heatCapacity * surfacePressure[cell]);
-      for (let k = 0, at = workingRow(layout) + i; k <= lowest; k++, at += columns) {
+      for (let k = 0, at = workingRow(layout) + i; k <= lowest; k++, at += longitudeCount) {
         const trapped: Real = k === lowest ? extra - escaping : 0;
         temperature[at] += kelvinPerWatt * levels.perThickness[k] * (solution.absorbed[at + shift] + trapped);
       }

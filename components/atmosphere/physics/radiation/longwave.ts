@@ -1,3 +1,10 @@
+// Longwave transfer in W m-2: two streams without scattering, in each interval of longwave-bands.ts.
+//
+//     dU/dtau = U - B,   dD/dtau = B - D
+//
+// Within a layer, B runs linearly in tau from its middle to the edge that a stream leaves by, in the Pade form of Clough
+// et al. (1992): the effective source lies tau / (tau + 3.6) of the way there.
+
 import {
   exp,
   type Int,
@@ -32,18 +39,14 @@ const PLANCK_TEMPERATURE = 250;
 const PLANCK_SPAN = 50;
 const CONTINUUM_TEMPERATURE = 296;
 
-/**
- * Two streams without scattering in each interval: dU/dtau = U - B and dD/dtau = B - D. Within a layer, B runs
- * linearly in tau from its middle to the edge that a stream leaves by, in the Pade form of Clough et al. (1992).
- * `cloudPassed` is what each layer's cloud lets through. The clear sky is solved beside the cloudy one.
- */
+/** `cloudTransmission` is each layer's transmission through cloud. */
 export function solveLongwave(
   { columns, solution }: HeldRadiation,
   bands: Longwave,
   cell: Int,
   top: Int,
   shift: Int,
-  cloudPassed: PerLevel,
+  cloudTransmission: PerLevel,
   ozone: PerLevel,
 ): void {
   const { air, layout, temperature, humidity, surface } = columns;
@@ -55,21 +58,21 @@ export function solveLongwave(
   const continuum = perLevel();
   const broadened = perLevel();
   const blackBody = perLevel();
-  const warmth = perLevel();
-  for (let k = 0, at = top; k <= lowest; k++, at += layout.columns) {
+  const scaledTemperature = perLevel();
+  for (let k = 0, at = top; k <= lowest; k++, at += layout.longitudeCount) {
     const vapour = max(humidity[at], 0);
     lines[k] =
       (vapour * levels.thickness[k] * columns.surfacePressure[cell] * levels.full[k] * surfaceShare) / air.gravity;
     continuum[k] = lines[k] * vapour * exp((CONTINUUM_TEMPERATURE - temperature[at]) / bands.continuumScale);
     broadened[k] = (levels.half[k + 1] ** 2 - levels.half[k] ** 2) * surfaceShare ** 2;
     blackBody[k] = air.stefanBoltzmann * temperature[at] ** 4;
-    warmth[k] = (temperature[at] - PLANCK_TEMPERATURE) * (1 / PLANCK_SPAN);
+    scaledTemperature[k] = (temperature[at] - PLANCK_TEMPERATURE) * (1 / PLANCK_SPAN);
   }
   const emissivity = surface.surface_emissivity[cell];
   const groundBody = emissivity * air.stefanBoltzmann * surface.surface_temperature[cell] ** 4;
-  const groundWarmth = (surface.surface_temperature[cell] - PLANCK_TEMPERATURE) * (1 / PLANCK_SPAN);
+  const scaledGroundTemperature = (surface.surface_temperature[cell] - PLANCK_TEMPERATURE) * (1 / PLANCK_SPAN);
 
-  const passed = perLevel();
+  const transmission = perLevel();
   const edgeShare = perLevel();
   const upwardSource = perLevel();
   const absorbed = perLevel();
@@ -95,35 +98,35 @@ export function solveLongwave(
     for (let k = 0; k <= lowest; k++) {
       const depth =
         perLines * lines[k] + perContinuum * continuum[k] + perBroadened * broadened[k] + perOzone * ozone[k];
-      passed[k] = exp(-depth);
+      transmission[k] = exp(-depth);
       edgeShare[k] = depth / (depth + 3.6);
     }
     let down: Real = 0;
     let clearDown: Real = 0;
-    let source = emission(planck, blackBody[0], warmth[0]);
+    let source = emission(planck, blackBody[0], scaledTemperature[0]);
     let sourceAbove = source;
     for (let k = 0; k <= lowest; k++) {
-      const next = k < lowest ? emission(planck, blackBody[k + 1], warmth[k + 1]) : source;
+      const next = k < lowest ? emission(planck, blackBody[k + 1], scaledTemperature[k + 1]) : source;
       const sourceBelow = k < lowest ? source + belowShare[k] * (next - source) : 2 * source - sourceAbove;
       const towardsEdge = edgeShare[k];
       const downwardSource = source + towardsEdge * (sourceBelow - source);
       upwardSource[k] = source + towardsEdge * (sourceAbove - source);
-      const downBelow = downwardSource + (down - downwardSource) * passed[k] * cloudPassed[k];
-      clearDown = downwardSource + (clearDown - downwardSource) * passed[k];
+      const downBelow = downwardSource + (down - downwardSource) * transmission[k] * cloudTransmission[k];
+      clearDown = downwardSource + (clearDown - downwardSource) * transmission[k];
       absorbed[k] += down - downBelow;
       down = downBelow;
       sourceAbove = sourceBelow;
       source = next;
     }
-    const emitted = emission(planck, groundBody, groundWarmth);
+    const emitted = emission(planck, groundBody, scaledGroundTemperature);
     let up = emitted + (1 - emissivity) * down;
     let clearUp = emitted + (1 - emissivity) * clearDown;
     let direct = up;
     leaving += up;
     for (let k = lowest; k >= 0; k--) {
-      const through = passed[k] * cloudPassed[k];
+      const through = transmission[k] * cloudTransmission[k];
       const upAbove = upwardSource[k] + (up - upwardSource[k]) * through;
-      clearUp = upwardSource[k] + (clearUp - upwardSource[k]) * passed[k];
+      clearUp = upwardSource[k] + (clearUp - upwardSource[k]) * transmission[k];
       absorbed[k] += up - upAbove;
       direct *= through;
       up = upAbove;
@@ -134,7 +137,7 @@ export function solveLongwave(
     outgoing += up;
     clearOutgoing += clearUp;
   }
-  for (let k = 0; k <= lowest; k++) solution.absorbed[top + shift + k * layout.columns] += absorbed[k];
+  for (let k = 0; k <= lowest; k++) solution.absorbed[top + shift + k * layout.longitudeCount] += absorbed[k];
   solution.longwaveDown[cell] = totalDown;
   solution.clearLongwaveDown[cell] = totalClearDown;
   solution.surfaceEmission[cell] = leaving;

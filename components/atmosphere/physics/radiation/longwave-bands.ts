@@ -1,8 +1,7 @@
-// The spectral intervals of the band radiation, and the ozone that they see.
+// The spectral intervals of the longwave radiation.
 import type { AtmosphereContext } from "../../../../src/coupler/model-context.js";
-import type { Layout } from "../../dynamics/layout.js";
-import { type Longwave, PLANCK_COPIES } from "./longwave.js";
-import type { Shortwave } from "./shortwave.js";
+import type { Longwave } from "./longwave.js";
+import { PLANCK_COPIES } from "./longwave.js";
 
 /** h c / k, in cm K. */
 const SECOND_RADIATION_CONSTANT = 1.438777;
@@ -17,10 +16,8 @@ export function planckShareAbove(wavenumber: number, kelvin: number): number {
   return (15 * sum) / Math.PI ** 4;
 }
 
+/** cm-1 */
 const CO2_CENTRE = 667;
-/** The half-widths of CO2's core, of its opaque part at the reference concentration, and of its wings beyond that. */
-const [CO2_CORE, CO2_OPAQUE, CO2_WING] = [14, 48, 28];
-const REFERENCE_PPM = 348;
 
 /**
  * Eight intervals, after the simple spectral model of Jeevanjee and Fueglistaler (2020). Absorption by vapour falls
@@ -40,6 +37,16 @@ export function longwaveBands({ memory, parameters }: AtmosphereContext): Longwa
       co2_band_decay_width: "decayWidth",
       co2_wing_optical_depth: "wing",
       co2_opaque_optical_depth: "opaque",
+      co2_core_optical_depth_factor: "coreFactor",
+      co2_core_half_width: "coreWidth",
+      co2_opaque_half_width: "opaqueWidth",
+      co2_wing_width: "wingWidth",
+      co2_reference_concentration: "referencePpm",
+      longwave_window_vapor_exponent: "windowExponent",
+      longwave_continuum_far_infrared_factor: "farContinuum",
+      longwave_continuum_window_edge_factor: "edgeContinuum",
+      longwave_trace_gas_window_edge_factor: "edgeTrace",
+      longwave_trace_gas_window_factor: "windowTrace",
       potential_temperature_reference_pressure: "referencePressure",
     },
     "radiation",
@@ -48,12 +55,12 @@ export function longwaveBands({ memory, parameters }: AtmosphereContext): Longwa
   const absorption = [
     [lines(0), 0, 0, 0],
     [lines(1), 0, 0, 0],
-    [lines(2), 4 * p.continuum, p.trace, 0],
-    [lines(3), 2 * p.continuum, 2 * p.trace, 0],
-    [lines(4.5), p.continuum, p.trace / 4, p.ozone],
-    [lines(3), 2 * p.continuum, p.wing, 0],
-    [lines(3), 2 * p.continuum, p.opaque, 0],
-    [0, 0, 30 * p.opaque, 0],
+    [lines(2), p.farContinuum * p.continuum, p.trace, 0],
+    [lines(3), p.edgeContinuum * p.continuum, p.edgeTrace * p.trace, 0],
+    [lines(p.windowExponent), p.continuum, p.windowTrace * p.trace, p.ozone],
+    [lines(3), p.edgeContinuum * p.continuum, p.wing, 0],
+    [lines(3), p.edgeContinuum * p.continuum, p.opaque, 0],
+    [0, 0, p.coreFactor * p.opaque, 0],
   ];
   const planck = memory.allocate(3 * PLANCK_COPIES * absorption.length);
   let heldPpm = Number.NaN;
@@ -65,8 +72,8 @@ export function longwaveBands({ memory, parameters }: AtmosphereContext): Longwa
     setCo2(ppm) {
       if (ppm === heldPpm) return;
       heldPpm = ppm;
-      const opaque = Math.max(CO2_CORE, CO2_OPAQUE + p.decayWidth * Math.log(ppm / REFERENCE_PPM));
-      const wing = opaque + CO2_WING;
+      const opaque = Math.max(p.coreWidth, p.opaqueWidth + p.decayWidth * Math.log(ppm / p.referencePpm));
+      const wing = opaque + p.wingWidth;
       const either = (inner: number, outer: number): number[][] => [
         [CO2_CENTRE - outer, CO2_CENTRE - inner],
         [CO2_CENTRE + inner, CO2_CENTRE + outer],
@@ -93,8 +100,8 @@ export function longwaveBands({ memory, parameters }: AtmosphereContext): Longwa
         ],
         [[814, 1200]],
         either(opaque, wing),
-        either(CO2_CORE, opaque),
-        either(0, CO2_CORE),
+        either(p.coreWidth, opaque),
+        either(0, p.coreWidth),
       ];
       intervals.forEach((parts, band) => {
         const [cold, middle, warm] = [200, 250, 300].map((kelvin) =>
@@ -108,62 +115,4 @@ export function longwaveBands({ memory, parameters }: AtmosphereContext): Longwa
       });
     },
   };
-}
-
-/**
- * Ultraviolet and visible light, which ozone absorbs and air scatters; and the near infrared in a weak and a strong
- * part, fitted to the absorptance of vapour in Lacis and Hansen (1974).
- */
-export function shortwaveBands({ parameters }: AtmosphereContext): Shortwave {
-  const p = parameters.numbers(
-    {
-      shortwave_visible_fraction: "visible",
-      shortwave_strong_band_fraction: "strong",
-      shortwave_weak_vapor_absorption: "weakVapour",
-      shortwave_strong_vapor_absorption: "strongVapour",
-      shortwave_air_optical_depth: "air",
-      shortwave_ozone_optical_depth: "ozone",
-      shortwave_cloud_absorption: "cloud",
-      shortwave_air_backscatter: "backscatter",
-      potential_temperature_reference_pressure: "referencePressure",
-    },
-    "radiation",
-  );
-  const optics = [
-    [p.visible, 0, p.air, p.ozone, 0, p.backscatter],
-    [1 - p.visible - p.strong, p.weakVapour, p.air, 0, p.cloud, p.backscatter / 8],
-    [p.strong, p.strongVapour, 8 * p.air, 0, 2 * p.cloud, 0],
-  ];
-  return { count: optics.length, optics: Float64Array.from(optics.flat()), referencePressure: p.referencePressure };
-}
-
-/** Each layer's ozone in units of 300 Dobson units. The share above sigma is logistic in ln sigma, as in Green (1964). */
-export function ozoneProfile(
-  { grid, memory, parameters }: AtmosphereContext,
-  { levels, rowStride, columns }: Layout,
-): Float64Array {
-  const p = parameters.numbers(
-    {
-      ozone_column_equator: "equator",
-      ozone_column_pole: "pole",
-      ozone_median_sigma_equator: "equatorSigma",
-      ozone_median_sigma_pole: "poleSigma",
-    },
-    "radiation",
-  );
-  const ozone = memory.allocate(grid.rows * rowStride);
-  const poleward = grid.evaluate((latitude) => Math.sin(latitude) ** 2);
-  for (let row = 0; row < grid.rows; row++) {
-    const between = (equator: number, pole: number): number => equator + (pole - equator) * poleward[row * columns];
-    const above = (sigma: number): number => 1 / (1 + (between(p.equatorSigma, p.poleSigma) / sigma) ** 1.5);
-    for (let k = 0; k < levels.count; k++) {
-      const share = (above(levels.half[k + 1]) - above(levels.half[k])) / above(1);
-      ozone.fill(
-        (share * between(p.equator, p.pole)) / 300,
-        row * rowStride + k * columns,
-        row * rowStride + (k + 1) * columns,
-      );
-    }
-  }
-  return ozone;
 }

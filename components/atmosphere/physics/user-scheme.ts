@@ -1,0 +1,190 @@
+// A user's scheme: declared as the built-in ones are, with a function of one column in place of a kernel.
+
+import { InputError, within } from "../../../src/errors.js";
+import { RADIANS_PER_DEGREE } from "../../../src/grids/sphere.js";
+import { isTable } from "../../../src/parameters/entries.js";
+import type { NameMap, Renamed } from "../../../src/parameters/param-dict.js";
+import { didYouMean } from "../../../src/suggest.js";
+import { workingRow } from "../dynamics/layout.js";
+import { ColumnView, ConvectionLink } from "./column-view.js";
+import { COLUMN_FLUXES, SURFACE_INPUTS } from "./columns.js";
+import type { Diagnostics, Scheme, SchemeDeclaration, SchemeSetup, SchemeSteps, States } from "./scheme.js";
+
+/** One column of air, top level first. A scheme changes the first four arrays in place, and sets the fluxes that it causes. */
+export interface Column {
+  /** K */
+  readonly temperature: Float64Array;
+  /** kg/kg */
+  readonly humidity: Float64Array;
+  /** m/s */
+  readonly u: Float64Array;
+  readonly v: Float64Array;
+  /** Pa */
+  readonly pressure: Float64Array;
+  /** Above the ground, m. */
+  readonly height: Float64Array;
+  /** Of each layer, kg m-2. */
+  readonly mass: Float64Array;
+  /** Radians. */
+  readonly latitude: number;
+  readonly longitude: number;
+  /** Seconds since the start date, and the span over which to act. */
+  readonly time: number;
+  readonly dt: number;
+  readonly surface: Readonly<Record<(typeof SURFACE_INPUTS)[number], number>>;
+  /** Means over `dt`, in kg m-2 s-1 and W m-2. Each starts at zero. */
+  readonly fluxes: Record<(typeof COLUMN_FLUXES)[number], number>;
+  /**
+   * What convective cloud and cumulus friction follow: the rain in kg m-2 s-1, and the index of the highest level that
+   * convection reaches. Only the scheme named `convection` sets them. Its `rain` is its `fluxes.convective_precipitation`.
+   */
+  readonly convection: { rain: number; top: number };
+}
+
+export type ColumnScheme = (column: Column) => void;
+
+type ColumnValues<Declared> = {
+  -readonly [Name in keyof Declared]: Declared[Name] extends { readonly hasLevels: true } ? Float64Array : number;
+};
+
+/** A column, with what its scheme has declared. Each diagnostic starts at zero; the state is as the scheme left it. */
+export interface DeclaredColumn<Names extends NameMap, Outputs extends Diagnostics, State extends States>
+  extends Column {
+  readonly parameters: Renamed<Names, number>;
+  readonly diagnostics: ColumnValues<Outputs>;
+  readonly state: ColumnValues<State>;
+}
+
+export interface DeclaredScheme<
+  Names extends NameMap = NameMap,
+  Outputs extends Diagnostics = Diagnostics,
+  State extends States = States,
+> extends SchemeDeclaration<Names, Outputs, State> {
+  apply(column: DeclaredColumn<Names, Outputs, State>): void;
+}
+
+/** Returns its argument. In TypeScript, it gives `apply` the types of what is declared. */
+export function defineScheme<
+  const Names extends NameMap,
+  const Outputs extends Diagnostics,
+  const State extends States,
+>(scheme: DeclaredScheme<Names, Outputs, State>): DeclaredScheme {
+  return scheme as DeclaredScheme;
+}
+
+/** By name. One with a built-in scheme's name takes its place, and the others act last. */
+export type UserSchemes = Readonly<Record<string, ColumnScheme | DeclaredScheme>>;
+
+const AIR = ["temperature", "humidity", "u", "v"] as const;
+const zeros = <Name extends string>(names: readonly Name[]): Record<Name, number> =>
+  Object.fromEntries(names.map((name) => [name, 0])) as Record<Name, number>;
+
+const DECLARED_PARTS = ["parameters", "diagnostics", "state", "apply"];
+const NAME = /^[A-Za-z]\w*$/;
+
+function checkDeclaration(scheme: DeclaredScheme): void {
+  if (typeof scheme?.apply !== "function")
+    throw new InputError("it is not a function. Give one that takes a column, or an object with one under apply.");
+  for (const part of Object.keys(scheme)) {
+    const hint = DECLARED_PARTS.includes(part) ? "" : didYouMean(part, DECLARED_PARTS);
+    if (hint) throw new InputError(`it has "${part}".${hint}`);
+  }
+  for (const [name, local] of Object.entries(scheme.parameters ?? {})) {
+    if (typeof local !== "string" || Array.isArray(scheme.parameters))
+      throw new InputError(
+        `parameters: ${name} is not mapped to a name. Write { name_in_the_file: "nameInTheScheme" }, and give its value under parameters in the config.`,
+      );
+  }
+  for (const kind of ["diagnostics", "state"] as const) {
+    for (const [name, declared] of Object.entries<unknown>(scheme[kind] ?? {})) {
+      const example = kind === "state" ? "{ initial: 0 }" : '{ units: "K" }';
+      const isValid =
+        isTable(declared) &&
+        (kind === "state" ? Number.isFinite(declared.initial ?? 0) : typeof declared.units === "string");
+      if (!NAME.test(name) || !isValid)
+        throw new InputError(
+          `${kind}: "${name}" is not declared rightly. Give a name of letters, digits and _, with a table such as ${example}.`,
+        );
+    }
+  }
+}
+
+export function userScheme(name: string, given: ColumnScheme | DeclaredScheme): Scheme {
+  const declared = typeof given === "function" ? { apply: (column: Column) => given(column) } : given;
+  within(`schemes: ${name}`, () => checkDeclaration(declared));
+  const { parameters, state, diagnostics: outputs = {} }: DeclaredScheme = declared;
+  const diagnostics = Object.fromEntries(
+    Object.entries(outputs).map(([key, output]) => [key, { mayBeMissing: true, ...output }]),
+  );
+  return { name, keys: {}, parameters, diagnostics, state, bind: (setup) => columnByColumn(name, declared, setup) };
+}
+
+function columnByColumn(
+  name: string,
+  scheme: DeclaredScheme,
+  setup: SchemeSetup<NameMap, Diagnostics, States>,
+): SchemeSteps {
+  const { columns, context } = setup;
+  const { grid, thermodynamics } = context;
+  const { levels, longitudeCount } = columns.layout;
+  const profile = (): Float64Array => new Float64Array(levels.count);
+  const [diagnostics, state] = (["diagnostics", "state"] as const).map(
+    (kind) => new ColumnView(`schemes: ${name}: ${kind}`, scheme[kind] ?? {}, setup[kind], columns.layout),
+  );
+  const fluxes = zeros(COLUMN_FLUXES);
+  const link = new ConvectionLink(name, columns, fluxes, setup.options.warn);
+  const column = {
+    temperature: profile(),
+    humidity: profile(),
+    u: profile(),
+    v: profile(),
+    pressure: profile(),
+    height: profile(),
+    mass: profile(),
+    latitude: 0,
+    longitude: 0,
+    time: 0,
+    dt: columns.dt,
+    surface: zeros(SURFACE_INPUTS),
+    fluxes,
+    convection: link.convection,
+    parameters: Object.freeze(setup.parameters),
+    diagnostics: diagnostics.values as ColumnValues<Diagnostics>,
+    state: state.values as ColumnValues<States>,
+  };
+  return {
+    needsMainThread: true,
+    prepare(time) {
+      column.time = time;
+    },
+    applyRow(row) {
+      for (let i = 0, cell = row * longitudeCount; i < longitudeCount; i++, cell++) {
+        const top = workingRow(columns.layout) + i;
+        for (let k = 0, at = top; k < levels.count; k++, at += longitudeCount) {
+          for (const field of AIR) column[field][k] = columns[field][at];
+          column.height[k] = columns.height[at];
+          column.pressure[k] = levels.full[k] * columns.surfacePressure[cell];
+          column.mass[k] = (levels.thickness[k] * columns.surfacePressure[cell]) / thermodynamics.gravity;
+        }
+        column.latitude = grid.latitudeOf(cell) * RADIANS_PER_DEGREE;
+        column.longitude = grid.longitudeOf(cell) * RADIANS_PER_DEGREE;
+        for (const input of SURFACE_INPUTS) column.surface[input] = columns.surface[input][cell];
+        diagnostics.clear();
+        state.load(row, i);
+        link.load(cell);
+
+        scheme.apply(column);
+
+        link.store(cell);
+        state.store(row, i);
+        diagnostics.store(row, i);
+        for (const field of AIR)
+          for (let k = 0; k < levels.count; k++) columns[field][top + k * longitudeCount] = column[field][k];
+        for (const flux of COLUMN_FLUXES) {
+          columns.fluxes[flux][cell] += fluxes[flux];
+          fluxes[flux] = 0;
+        }
+      }
+    },
+  };
+}

@@ -1,0 +1,70 @@
+// The config keys of the boundary data, in the groups that modes take them in.
+import type { z } from "zod";
+import type { KeyRules, SettingsOf } from "../../src/io/config-keys.js";
+import { defaulted, flag, number, optional, text } from "../../src/io/config-values.js";
+import { INPUTS, type InputName } from "./inputs.js";
+
+type InputKeys<Name extends string> = Record<
+  `${Name}_${"file" | "variable" | "units"}`,
+  z.ZodOptional<z.ZodType<string, string>>
+>;
+
+function inputKeys<Name extends InputName>(name: Name, rules: KeyRules = {}): InputKeys<Name> {
+  const file = `A NetCDF file of ${INPUTS[name].description}, in place of the bundled one.`;
+  return {
+    [`${name}_file`]: optional(text("a path"), file, { ...rules, isPath: true }),
+    [`${name}_variable`]: optional(
+      text("a name"),
+      "The NetCDF variable's name; needed if the file holds several.",
+      rules,
+    ),
+    [`${name}_units`]: optional(text("units"), "Its units, in place of those in the file.", rules),
+  } as InputKeys<Name>;
+}
+
+const CLIMATOLOGY_HELP = "Whether its records are one year to repeat. By default, as the file says.";
+
+export const CO2_LIMITS = [35, 11200] as const;
+const withGases: KeyRules<{ rad?: string }> = { unread: ({ rad }) => rad === "gray" && 'with rad = "gray"' };
+
+export const CO2_KEYS = {
+  co2: defaulted(number(...CO2_LIMITS), 348, "Carbon dioxide in ppm, unless rad is gray.", withGases),
+  co2_file: optional(text("a path"), "A text table of year and ppm, in place of co2.", { ...withGases, isPath: true }),
+};
+
+export const SST_KEYS = { ...inputKeys("sst"), sst_climatology: optional(flag(), CLIMATOLOGY_HELP) };
+
+export const SEA_ICE_KEYS = {
+  ...inputKeys("sic"),
+  sic_climatology: optional(flag(), CLIMATOLOGY_HELP),
+  sic_missing_is_zero: defaulted(flag(), false, "Take its gaps for open water, in place of filling them."),
+};
+
+export const COASTLINE_KEYS = {
+  ...inputKeys("land_fraction"),
+  land_fraction_threshold: optional(
+    number(0.001, 1),
+    "Make each cell all land if it has this much, and otherwise all sea.",
+  ),
+};
+
+export const OROGRAPHY_KEYS = inputKeys("orography");
+
+const withQFlux: KeyRules<{ qflux?: boolean }> = { unread: ({ qflux }) => !qflux && "without qflux" };
+
+export const QFLUX_KEYS = {
+  qflux: optional(flag(), "Whether ocean heat transport warms and cools the slab. By default, with qflux_file.", {
+    derive: ({ qflux_file }: { qflux_file?: string }) => qflux_file !== undefined,
+  }),
+  ...inputKeys("qflux", withQFlux),
+  qflux_climatology: optional(flag(), CLIMATOLOGY_HELP, withQFlux),
+};
+
+export type BoundarySettings = SettingsOf<
+  typeof CO2_KEYS &
+    typeof SST_KEYS &
+    typeof SEA_ICE_KEYS &
+    typeof COASTLINE_KEYS &
+    typeof OROGRAPHY_KEYS &
+    typeof QFLUX_KEYS
+>;
