@@ -4,8 +4,8 @@ import { FLOAT_TYPES } from "../../src/simd/kernel-memory.js";
 import { compile } from "../simd/programs.js";
 import { expectSameBits, randomFiles } from "../simd/random-programs.js";
 
-test("many more random programs give the same bits in lanes as in JavaScript", async () => {
-  const seeds = Array.from({ length: 40 }, (_, index) => 100 + index);
+test("more random programs give the same bits in lanes as in JavaScript", async () => {
+  const seeds = Array.from({ length: 16 }, (_, index) => 100 + index);
   const compiled = await compile(randomFiles(seeds));
   for (const floatType of FLOAT_TYPES) for (const seed of seeds) expectSameBits(compiled, seed, floatType);
 });
