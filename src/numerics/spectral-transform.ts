@@ -41,7 +41,7 @@ export class SpectralTransform {
   /** The numbers between one of `rows` and the next. */
   readonly scratchStride: number;
 
-  /** The address of the Shape in src/kernels/assembly/shape.ts. */
+  /** The address of the Shape in src/simd/assembly/shape.ts. */
   private readonly shape: number;
   private readonly vectorLanes: number;
   private readonly ringStride: number;
