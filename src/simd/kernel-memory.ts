@@ -135,6 +135,7 @@ export class KernelMemory {
     const { kernelName } = kernel;
     const [type] = this.parametersOf(kernel);
     if (type === "Real" || type === "Int") throw new TypeError(`${kernelName} has no struct or array to bind`);
+    checkArgument(this.layout, type, first, kernelName);
     if (this.isPlain) return (...rest) => kernel(first, ...rest);
     const isSingle = this.isSingle && this.layout.singles.includes(kernelName);
     return this.team.kernels[kernelName].bind(undefined, this.marshal(type, first, kernelName, isSingle));

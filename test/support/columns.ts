@@ -16,7 +16,14 @@ export function columnBench(levelCount, { parameters = {}, latitude = 0, plain =
   const levels = stretchedLevels(levelCount);
   const columns = allocateColumns(
     context,
-    { levels, longitudeCount: 2, rowStride: 2 * levelCount, surfaceStride: 2 },
+    {
+      levels,
+      longitudeCount: 2,
+      rowStride: 2 * levelCount,
+      surfaceStride: 2,
+      scratchStride: 0,
+      surfaceScratchStride: 0,
+    },
     dt,
   );
   const profile = (name, i = 0) => Array.from(levels.full, (_, k) => columns[name][2 * k + i]);
