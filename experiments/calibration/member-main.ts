@@ -4,4 +4,4 @@ import { type AnyModelSpec, loadModel } from "./load-model.js";
 
 const [folder, member] = process.argv.slice(2);
 if (folder === undefined) serveMembers((spec) => loadModel(spec as AnyModelSpec));
-else await (await import("../../src/calibration/backends/slurm-backend.js")).runSlurmTask(folder, Number(member));
+else await (await import("../../src/calibration/backends/slurm-submission.js")).runSlurmTask(folder, Number(member));

@@ -1,6 +1,7 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { RunError } from "../errors.js";
+import { requireWritable } from "../io/atomic-file.js";
 import { Random } from "../numerics/random.js";
 import type { Backend } from "./backends/backend.js";
 import type { MemberTask, Outcome } from "./model/call-members.js";
@@ -53,7 +54,10 @@ export class EnsembleRunner {
   /** For a few cheap runs, which are made anew each time. A failure among them stops nothing. */
   runAfresh(name: string, ids: Ensemble["ids"], members: readonly ParameterValues[]): Promise<FinishedBatch> {
     const { root } = this.options;
-    if (root !== undefined) rmSync(join(root, name), { recursive: true, force: true });
+    if (root !== undefined) {
+      requireWritable(join(root, name));
+      rmSync(join(root, name), { recursive: true, force: true });
+    }
     return this.run(
       name,
       0,
@@ -93,7 +97,9 @@ export class EnsembleRunner {
         parameters: { ...valuesAt(point), ...fixedValues(fixed) },
       }),
     );
-    const outcomes = tasks.map(({ member }) => (found ? stored?.readOutcome(member) : undefined));
+    const outcomes = tasks.map(({ member, parameters }) =>
+      found ? stored?.readOutcome(member, parameters) : undefined,
+    );
     const progress = {
       name,
       total: tasks.length,
@@ -105,9 +111,9 @@ export class EnsembleRunner {
       const pending = tasks.filter((_, index) => outcomes[index] === undefined);
       for (const task of attempt === 0 ? pending : []) stored?.prepare(task.member, task.parameters, fixed);
       onProgress?.(progress);
-      const report = ({ member }: MemberTask, outcome: Outcome): void => {
+      const report = ({ member, parameters }: MemberTask, outcome: Outcome): void => {
         if (outcome.failure !== undefined && attempt < retries) return;
-        stored?.writeOutcome(member, outcome);
+        stored?.writeOutcome(member, outcome, parameters);
         outcomes[member - 1] = outcome;
         progress.finished++;
         progress.failed += Number(outcome.failure !== undefined);

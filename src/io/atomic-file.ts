@@ -57,14 +57,18 @@ export function renamePatiently(from: string, to: string): void {
 /** Each throws if this process may no longer write the path. They are asked before a file is begun, and again before it takes its name. */
 export const writeGuards = new Set<(path: string) => void>();
 
+export function requireWritable(path: string): void {
+  for (const guard of writeGuards) guard(path);
+}
+
 /** Has `write` fill a hidden file, then renames it: a kill or a full disk leaves the old file or the new, whole. */
 export function replaceFile(path: string, write: (partialPath: string) => void): void {
   const partialPath = join(dirname(path), `.${basename(path)}${PARTIAL_SUFFIX}`);
-  for (const guard of writeGuards) guard(path);
+  requireWritable(path);
   try {
     write(partialPath);
     flushToDisk(partialPath);
-    for (const guard of writeGuards) guard(path);
+    requireWritable(path);
     renamePatiently(partialPath, path);
   } catch (error) {
     rmSync(partialPath, { force: true });

@@ -6,7 +6,7 @@ import { InputError } from "../errors.js";
 import { isTable, show } from "../parameters/entries.js";
 import { didYouMean } from "../suggest.js";
 import { dateTimeToText } from "../time/dates.js";
-import { type Duration, type DurationInput, isLuxonDuration, parseDuration } from "../time/duration.js";
+import { type Duration, type DurationInput, formatDuration, isLuxonDuration, parseDuration } from "../time/duration.js";
 import { type TextNotes, withTextAsTyped } from "./typed-text.js";
 
 const MISSING = "is missing.";
@@ -59,16 +59,21 @@ export function positive(): z.ZodType<number, number> {
   });
 }
 
+function toWord(value: unknown): string {
+  const isWord = typeof value === "number" || (typeof value === "string" && !value.includes("\0"));
+  return isWord ? String(value) : refuse(value, "text, in quotes");
+}
+
 /** Text to be handed to another program as it is. A number from a program is taken as its digits. */
 export function word(): z.ZodType<string, string | number> {
-  return parsed(
-    "text",
-    (value) =>
-      typeof value === "number" || (typeof value === "string" && !value.includes("\0"))
-        ? String(value)
-        : refuse(value, "text, in quotes"),
-    { isText: true },
-  );
+  return parsed("text", toWord, { isText: true });
+}
+
+/** The same, or a luxon Duration, which becomes text such as `90mins`. */
+export function wordOrDuration(): z.ZodType<string, DurationInput | number> {
+  const read = (value: unknown): string =>
+    isLuxonDuration(value) ? formatDuration(parseDuration(value)) : toWord(value);
+  return parsed("text", read, { isText: true });
 }
 
 /** One number, or a list of [place, value] whose places rise. `unit` is that of the places. */

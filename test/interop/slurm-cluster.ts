@@ -48,6 +48,8 @@ export async function startSlurm() {
     SlurmdParameters: "config_overrides",
     ReturnToService: 2,
     KillWait: 2,
+    // Below the four members of the tests' ensembles.
+    MaxArraySize: 3,
     NodeName: `${node} NodeAddr=127.0.0.1 CPUs=2 RealMemory=2000`,
     PartitionName: "short Nodes=ALL Default=YES MaxTime=60 State=UP",
   };

@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
-import { beforeAll, expect, test } from "vitest";
+import { beforeAll, expect, test, vi } from "vitest";
 import { calibrate } from "../../experiments/calibration/index.js";
 import { lineProject } from "../support/calibrations.js";
 import { readJson, scratch, sets, startTerrella, terrella } from "../support/files.js";
@@ -23,7 +23,10 @@ test("with odd paths, a crash and a cancelled task, Slurm gives the local result
   const body = `if (!process.env.FROM_SETUP) throw new Error("no setup"); ${crash}
     if (member === 2 && !existsSync(here("waiting"))) { writeFileSync(here("waiting"), ""); await pause(1e6); }`;
   const project = lineProject(path(`it's "100%a" $(touch hit) \`touch hit\``), { method, body, backend: onSlurm });
+  // A profile's defaults for squeue would hide every task.
+  vi.stubEnv("SQUEUE_PARTITION", "another");
   const { ended } = startTerrella(command(project));
+  vi.unstubAllEnvs();
   await waitFor(() => existsSync(join(project.folder, "waiting")));
   const [job, limit, memory] = queue("--format=%F %l %m").split("\n")[0].split(" ");
   expect([limit, memory]).toEqual(["5:00", "200M"]);
@@ -72,6 +75,24 @@ test("after a kill, the same command takes over the job that is running", async 
   expect((await startTerrella(command(project)).ended).status).toBe(0);
   expect(project.calls()).toHaveLength(8);
   expect(readJson(project.out, "result.json")).toEqual(await local(""));
+});
+
+test("after a kill, another prior and --force, the old jobs are cancelled and none of their results is kept", async () => {
+  const body = 'while (!existsSync(here("go"))) await pause(50);';
+  const project = lineProject(path(), { method, body, backend: onSlurm });
+  const { child, ended } = startTerrella(command(project));
+  await waitFor(() => project.calls().length > 0);
+  child.kill("SIGKILL");
+  await ended;
+  const changes = { parameters: { intercept: { bounds: [-2, 3] } } };
+  const second = startTerrella([...command(project, { "parameters.intercept.bounds": "[-2, 3]" }), "--force"]);
+  const stored = () => existsSync(join(project.out, "calibration.json")) && readJson(project.out, "calibration.json");
+  await waitFor(() => JSON.stringify(stored()).includes("(-2"));
+  project.write("go", "");
+  expect((await second.ended).status).toBe(0);
+  expect(readJson(project.out, "result.json")).toEqual(
+    await calibrate(lineProject(path(), { method }).config, { changes }),
+  );
 });
 
 test.each([

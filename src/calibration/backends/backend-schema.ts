@@ -1,5 +1,15 @@
 import type { z } from "zod";
-import { choice, defaulted, duration, integer, list, optional, table, word } from "../../io/config-values.js";
+import {
+  choice,
+  defaulted,
+  duration,
+  integer,
+  list,
+  optional,
+  table,
+  word,
+  wordOrDuration,
+} from "../../io/config-values.js";
 
 const words = (kind: string): z.ZodType<string[], string | number | (string | number)[]> => list(word(), kind, 0);
 
@@ -12,7 +22,7 @@ export const backendSchema = table({
   retries: optional(integer(0, 100), "How many more times a failed member is run. By default 0, and 1 on Slurm."),
   partition: optional(word(), `${ofSlurm}the partition.`),
   account: optional(word(), `${ofSlurm}the account.`),
-  time: optional(word(), `${ofSlurm}each task's limit, as "1:30:00" or "90mins".`),
+  time: optional(wordOrDuration(), `${ofSlurm}each task's limit, as "1:30:00" or "90mins".`),
   memory: optional(word(), `${ofSlurm}each task's memory, as "2G".`),
   cpus: optional(integer(1, 100000), `${ofSlurm}each task's cores.`),
   concurrency: optional(integer(1, 100000), `${ofSlurm}the most tasks at once.`),

@@ -50,8 +50,8 @@ export function chooseBackend(
   if (unread.length > 0) warn(`${file.origin}: backend: ${unread.join(", ")} has no effect with kind = "${kind}".`);
   if (kind === "local") return new LocalBackend(setup, workers);
   const limit =
-    time && /^[\d.]+\s*[a-z]+$/i.test(time) ? file.about("backend.time", () => parseDuration(time)) : undefined;
+    time && /^([\d.]+\s*[a-z]+|P.*)$/i.test(time) ? file.about("backend.time", () => parseDuration(time)) : undefined;
   if (limit?.unit === "months")
     file.refuse("backend.time", "months are not a fixed length. Give it in mins, hours or days.");
-  return new SlurmBackend(setup, { ...slurm, time: limit ? String(Math.ceil(limit.count / 60)) : time });
+  return new SlurmBackend(setup, { ...slurm, time: limit ? String(Math.ceil(limit.count / 60)) : time }, warn);
 }

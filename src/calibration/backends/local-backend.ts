@@ -1,6 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { RunError } from "../../errors.js";
+import { requireWritable } from "../../io/atomic-file.js";
 import type { MemberTask } from "../model/call-members.js";
 import type { Backend, Batch, WorkerSetup } from "./backend.js";
 import { MemberProcess } from "./member-process.js";
@@ -41,6 +42,7 @@ export class LocalBackend implements Backend {
           said,
         } = await worker.ask({ tasks: group, ids }, timeout && timeout * group.length);
         if (isStopped) return;
+        if (group[0].folder) requireWritable(group[0].folder);
         if (said && group[0].folder) writeFileSync(join(group[0].folder, MEMBER_LOG), said);
         // A batch that fails as a whole is run one by one, so that only the members at fault fail.
         if (outcomes === undefined && group.length > 1) groups.push(...group.map((task) => [task]));
