@@ -118,12 +118,13 @@ export function assembleSimulation(
   const config =
     given instanceof Config ? given : new Config([{ origin: "config", values: given }], { warn, isParameter });
   const { settings } = config;
-  const timing = resolveTiming(config, warn);
+  const parameters = mergeParameters(config, data);
+  const timing = resolveTiming(config, parameters, warn);
   const isColumn = settings.domain_type === "column";
   if (isColumn && schemes) warn("schemes has no effect in a column.");
   const context = modelContext(
     isColumn ? columnCell(config) : gaussianGrid(settings.truncation),
-    mergeParameters(config, data),
+    parameters,
     timing.timeline,
     isColumn ? { isPlain: true } : { floatType: settings.FLOAT_TYPE, threads },
   );

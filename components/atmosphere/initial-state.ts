@@ -15,7 +15,7 @@ export interface InitialState {
 }
 
 /** From -1 to 1, the same for the same arguments. The mixing steps are those of MurmurHash3's finaliser. */
-function hashedNoise(seed: number, index: number): number {
+export function hashedNoise(seed: number, index: number): number {
   let bits = Math.imul(seed + 1, 0x9e3779b1) ^ Math.imul(index + 1, 0x27d4eb2f);
   bits = Math.imul(bits ^ (bits >>> 16), 0x85ebca6b);
   bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);

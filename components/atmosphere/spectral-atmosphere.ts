@@ -1,3 +1,4 @@
+import type { Parent } from "../../src/coupler/component.js";
 import { Component, type NamedArrays } from "../../src/coupler/component.js";
 import { AIR_FLUXES, AIR_STATE, type FieldName } from "../../src/coupler/fields.js";
 import type { AtmosphereContext } from "../../src/coupler/model-context.js";
@@ -5,6 +6,7 @@ import { BadValueError } from "../../src/coupler/non-finite.js";
 import type { DiagnosticVariable } from "../../src/coupler/variable.js";
 import { InputError } from "../../src/errors.js";
 import type { Field } from "../../src/grids/grid.js";
+import { adaptToBranch } from "./branching.js";
 import { atmosphereDiagnostics } from "./diagnostics.js";
 import { DynamicalCore } from "./dynamics/dynamical-core.js";
 import { Geometry } from "./dynamics/geometry.js";
@@ -44,6 +46,8 @@ const prefixed = (prefix: string, arrays: object): NamedArrays =>
 
 /** A spectral primitive-equation atmosphere, with column physics. */
 export class SpectralAtmosphere extends Component {
+  /** @internal */
+  override readonly sourceName = "external_heating";
   readonly core: DynamicalCore;
   readonly physics: PhysicsDriver;
   private readonly physicsStep: number;
@@ -127,13 +131,16 @@ export class SpectralAtmosphere extends Component {
 
   override step(t: number): void {
     const { math } = this.context;
-    const { fluxes } = this.physics.columns;
+    const { fluxes, radiationRounding } = this.physics.columns;
     const span = t - this.time;
     for (const name of COLUMN_FLUXES) math.fill(fluxes[name], 0);
+    math.fill(radiationRounding, 0);
     super.step(t);
     if (span !== this.physicsStep)
       for (const name of COLUMN_FLUXES) math.combine(fluxes[name], this.physicsStep / span, fluxes[name]);
-    this.ledger.energyInput += span * math.mean(fluxes.external_heating);
+    const rounding = this.physicsStep * math.mean(radiationRounding);
+    this.corrections.rounding += rounding;
+    this.ledger.energyInput += span * math.mean(fluxes.external_heating) + rounding;
     this.exportAirState();
     if (!this.core.isMoist) return;
     for (const name of AIR_FLUXES)
@@ -153,8 +160,9 @@ export class SpectralAtmosphere extends Component {
     const { core, physics } = this;
     if (this.time % this.physicsStep === 0) physics.prepare(this.time, this.co2());
     core.step(this.time === 0 ? dt : 2 * dt, physics);
+    if (core.diffusion.isDampingStorm) this.corrections.stormDamping += dt;
     if (core.tendencies.peakSpeeds.some((speed) => speed > IMPOSSIBLE_WIND)) this.reportInstability();
-    if ((this.time + dt) % this.physicsStep === 0) core.applyFixers(this.ledger);
+    if ((this.time + dt) % this.physicsStep === 0) core.applyFixers(this.ledger, this.corrections);
   }
 
   override state(): NamedArrays {
@@ -182,6 +190,23 @@ export class SpectralAtmosphere extends Component {
   override restored(withCache: boolean): void {
     this.core.resume(withCache);
     this.exportAirState();
+  }
+
+  override boundary(): NamedArrays {
+    return { surface_geopotential: this.core.surfaceGeopotential };
+  }
+
+  override adapt(parent: Parent): void {
+    if (!adaptToBranch(this.context, this.core, parent)) return;
+    for (const { cache = {} } of this.physics.schemes) for (const held of Object.values(cache)) held.fill(0);
+    this.exportAirState();
+  }
+
+  override surfaceRadiation(): number | undefined {
+    if (!this.physics.schemes.some((scheme) => scheme.reportsSurfaceRadiation)) return undefined;
+    const { shortwave_up, shortwave_down, longwave_up, longwave_down } = this.physics.columns.fluxes;
+    const { math } = this.context;
+    return math.mean(shortwave_up) - math.mean(shortwave_down) + (math.mean(longwave_up) - math.mean(longwave_down));
   }
 
   override energy(): number {
@@ -229,6 +254,7 @@ export class SpectralAtmosphere extends Component {
     this.context.math.copy(this.getField("surface_pressure"), pressure);
     if (this.co2At) this.context.math.fill(this.getField("co2"), this.co2());
     if (!this.core.isMoist) return;
+    for (const scheme of this.physics.schemes) scheme.anticipate?.(this.time);
     this.context.math.copy(this.getField("cos_zenith"), this.physics.columns.cosZenith);
     this.context.math.copy(this.getField("air_response_mass"), this.physics.columns.responseMass);
   }

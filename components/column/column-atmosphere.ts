@@ -41,6 +41,8 @@ const POSSIBLE = [100, 1000];
  * with the Exner function of the ground, which the scheme's fluxes conserve. The large-scale forcing is an outside input.
  */
 export class ColumnAtmosphere extends Component {
+  /** @internal */
+  override readonly sourceName = "prescribed_forcing";
   private readonly column: ColumnGrid;
   private readonly mean: ColumnState;
   private readonly surface: SurfaceLayer = {

@@ -22,6 +22,8 @@ export interface SlabOceanOptions {
  * It counts the fresh water that it gains, but has no salinity. Freezing is left to the sea ice.
  */
 export class SlabOcean extends OpenWater {
+  /** @internal */
+  override readonly sourceName = "q_flux";
   private readonly seaFraction: Field;
   /** J m-2 K-1 */
   private readonly heatCapacity: number;

@@ -36,6 +36,8 @@ const MIN_MASS = 1e-3;
  * The state is held per m2 of the whole cell, so a change of cover moves no energy or water.
  */
 export class ThermodynamicIce extends SeaIce {
+  /** @internal */
+  override readonly sourceName = "heat_under_ice";
   private readonly constants: Record<(typeof PARAMETERS)[keyof typeof PARAMETERS], number>;
   private readonly cover: Field;
   /** kg m-2 */

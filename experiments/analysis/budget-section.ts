@@ -4,6 +4,7 @@ import { openNetcdfWith, using } from "../../src/io/netcdf/file.js";
 import { chart, type Mark } from "../../src/report/charts.js";
 import { prettyUnits, type Section, table } from "../../src/report/html.js";
 import { SECONDS_PER_DAY } from "../../src/time/calendar.js";
+import { budgetRows } from "../run/summary.js";
 import type { FinishedRun } from "./finished-run.js";
 
 const RATES = { energy: { units: "W m-2", perSecond: 1 }, water: { units: "mm/day", perSecond: SECONDS_PER_DAY } };
@@ -16,17 +17,11 @@ export function timeAxis({ summary }: FinishedRun): { name: string; of(t: number
 }
 
 export function budgetSection(run: FinishedRun): Section {
-  const { conservation } = run.summary;
-  const rows = Object.entries(conservation ?? {}).map(([name, { residual, fixer, units }]) => [
-    name,
-    prettyUnits(units),
-    residual.toExponential(1),
-    fixer.toPrecision(3),
-  ]);
+  const rows = budgetRows(run.summary).map(([name, value, units]) => [name, value, prettyUnits(units)]);
   const section = {
     title: "Budgets",
-    note: "Global means. The residual is what nothing accounts for. The fixer puts back what the dynamics alone loses.",
-    body: conservation && table(["budget", "units", "residual", "fixer"], rows),
+    note: "Global means over the run. The residual is what nothing accounts for. The fixers put back what the dynamics alone loses; the net energy fixer below is the warming plus the energy of the water and mass that are put back.",
+    body: rows.length > 0 ? table(["term", "mean", "units"], rows) : undefined,
   };
   const path = join(run.folder, "coupler", "budget_1d_inst.nc");
   if (!existsSync(path)) return section;
@@ -60,7 +55,7 @@ export function budgetSection(run: FinishedRun): Section {
           ),
           ...held.map(([name, values]) => rate(NAMES[name] ?? name, values)),
         ]),
-        rates("fixer", [rate("", terms.get("fixer") ?? [])]),
+        rates("net fixer", [rate("", terms.get("fixer") ?? [])]),
         rates("residual", [rate("", terms.get("imbalance") ?? [])]),
       ];
     });

@@ -39,7 +39,8 @@ export async function diagnoseQFlux(
   if (existsSync(path) && !force)
     throw new InputError(`${path} exists. Choose another name, or pass --force to overwrite it.`);
   const run = new FinishedRun(folder, await loadHdf5());
-  const series = run.output.series("hfds");
+  // A run with no hfdsi is from a version whose hfds was the same quantity.
+  const series = run.output.series("hfdsi") ?? run.output.series("hfds");
   const means = series && monthlyMeansOf(series, run.spinup(spinup));
   const annual = means?.season("ANN");
   if (!modeOf(run.settings).hasObservedSea || !means || !annual) {

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
-import { defaultParameters, readParameterFile } from "../../src/io/parameter-files.js";
+import { createTomlDict, defaultParameters, readParameterFile } from "../../src/io/parameter-files.js";
 import { parseToml } from "../../src/io/toml.js";
 import { type ParameterEntry, show } from "../../src/parameters/entries.js";
 import { html, prettyUnits, type Section, table } from "../../src/report/html.js";
@@ -26,7 +26,7 @@ export function settingsSection({ source, settings, folder }: FinishedRun): Sect
   const defaults = parseToml(
     formatResolvedConfig(
       plain.settings,
-      resolveTiming(plain, () => {}),
+      resolveTiming(plain, createTomlDict(), () => {}),
       [],
       false,
     ),

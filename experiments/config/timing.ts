@@ -1,5 +1,7 @@
 import { stableStep } from "../../components/atmosphere/dynamics/stable-step.js";
 import type { Warn } from "../../src/errors.js";
+import { largestDivisor } from "../../src/numerics/divisors.js";
+import type { ParamDict } from "../../src/parameters/param-dict.js";
 import { Calendar, SECONDS_PER_DAY } from "../../src/time/calendar.js";
 import { parseDate } from "../../src/time/dates.js";
 import { type Duration, formatDuration, seconds } from "../../src/time/duration.js";
@@ -29,12 +31,6 @@ const LONGEST_STEPS = {
 };
 
 const named = (count: number): string => formatDuration(seconds(count));
-
-function largestDivisor(of: number, atMost: number): number {
-  let divisor = Math.min(of, atMost);
-  while (of % divisor !== 0) divisor--;
-  return divisor;
-}
 
 /**
  * Four stable steps, or two with a daily cycle; or else the longest step below that which fits the steps that were given
@@ -76,7 +72,7 @@ export function requireWholeSteps(
 }
 
 /** Works out the steps that were left out, and refuses those that do not fit together. */
-export function resolveTiming(config: Config, warn: Warn): Timing {
+export function resolveTiming(config: Config, parameters: ParamDict, warn: Warn): Timing {
   const { settings } = config;
   const calendar = new Calendar(settings.calendar);
   const timeline = new Timeline(
@@ -86,7 +82,8 @@ export function resolveTiming(config: Config, warn: Warn): Timing {
   /** The key that decides a component's step. */
   const setter = (key: StepKey): StepKey | "dt" => (settings[key] === undefined && settings.dt ? "dt" : key);
 
-  const stable = settings.domain_type === "column" ? COLUMN_STEP : stableStep(settings.truncation, settings.levels);
+  const stable =
+    settings.domain_type === "column" ? COLUMN_STEP : stableStep(settings.truncation, settings.levels, parameters);
   const givenAtmos = settings[setter("dt_atmos")]?.count;
   const dtCpl = settings.dt_cpl?.count ?? givenAtmos ?? defaultCouplingStep(config, stable);
   if (SECONDS_PER_DAY % dtCpl !== 0 || dtCpl > LONGEST_COUPLING_STEP) {
@@ -107,7 +104,7 @@ export function resolveTiming(config: Config, warn: Warn): Timing {
   const longest = settings.domain_type === "column" ? 4 * stable : stable;
   if (dtAtmos > longest) {
     warn(
-      `${setter("dt_atmos")} of ${named(dtAtmos)} is longer than the ${named(longest)} that is known to be stable at this resolution.`,
+      `${setter("dt_atmos")} of ${named(dtAtmos)} is longer than the ${named(longest)} that is known to be stable for this planet at this resolution.`,
     );
   }
 

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import type { CatalogueEntry } from "../../src/coupler/catalogue.js";
 import type { DiagnosticRequest } from "../../src/diagnostics/plans.js";
 import type { Warn } from "../../src/errors.js";
@@ -53,6 +54,40 @@ function defaultRequests(
   ].filter(({ short_name }) => short_name.length > 0);
 }
 
+/** A q-flux is diagnosed from `hfdsi`, so each file of `hfds` brings one of that. */
+function withHeatFluxIntoIce(requests: readonly DiagnosticRequest[]): DiagnosticRequest[] {
+  const isMatched = ({ period, reduction }: DiagnosticRequest): boolean =>
+    requests.some(
+      (other) =>
+        other.short_name.includes("hfdsi") && other.reduction === reduction && isDeepStrictEqual(other.period, period),
+    );
+  return requests.map((request) =>
+    request.short_name.includes("hfds") && !isMatched(request)
+      ? { ...request, short_name: [...request.short_name, "hfdsi"] }
+      : request,
+  );
+}
+
+/** Whether this resumes a run that was begun when `hfds` held what is now `hfdsi`: it writes the one alone. */
+function hasReleasedHeatFlux(restart: Restart | undefined): boolean {
+  if (restart?.how !== "resume") return false;
+  const names = diagnosticSchema
+    .array()
+    .parse(restart.savedConfig.diagnostics)
+    .flatMap(({ short_name }) => short_name);
+  return names.includes("hfds") && !names.includes("hfdsi");
+}
+
+/** The variables by name. A resumed run's files keep the meaning that they began with. */
+export function outputVariables(
+  catalogue: ReadonlyMap<string, CatalogueEntry>,
+  restart: Restart | undefined,
+): ReadonlyMap<string, CatalogueEntry> {
+  const withIce = catalogue.get("hfdsi");
+  if (withIce === undefined || !hasReleasedHeatFlux(restart)) return catalogue;
+  return new Map(catalogue).set("hfds", { ...withIce, variable: { ...withIce.variable, shortName: "hfds" } });
+}
+
 /** The user's list of diagnostics or else the default one, checked against the clock. A resumed run keeps its own. */
 export function diagnosticRequests(
   config: Config,
@@ -65,9 +100,10 @@ export function diagnosticRequests(
   const start = restart?.checkpoint.t ?? 0;
   const saved = restart?.how === "resume" ? diagnosticSchema.array().parse(restart.savedConfig.diagnostics) : undefined;
   const usual: Duration = config.settings.domain_type === "column" ? aboutAnHour(timing) : { unit: "months", count: 1 };
-  const requests =
+  const asked =
     (diagnostics ?? saved)?.map(({ short_name, period = usual, ...rest }) => ({ short_name, period, ...rest })) ??
     (output_default_diagnostics ? defaultRequests(timing.tEnd - start, diurnal_cycle, timing, catalogue) : []);
+  const requests = catalogue.has("siconc") && !hasReleasedHeatFlux(restart) ? withHeatFluxIntoIce(asked) : asked;
   for (const { period, compute_every, short_name, vertical, pressure_levels } of requests) {
     requireWholeSteps(config, "diagnostics", period, timing);
     if (compute_every) requireWholeSteps(config, "diagnostics", compute_every, timing);

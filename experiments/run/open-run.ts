@@ -18,7 +18,7 @@ import { assembleSimulation } from "../assemble.js";
 import type { ConfigSource } from "../config/config.js";
 import type { ComponentFactories } from "../wiring/mode.js";
 import { readConfig } from "./config-files.js";
-import { diagnosticRequests } from "./diagnostic-requests.js";
+import { diagnosticRequests, outputVariables } from "./diagnostic-requests.js";
 import { planInputCopies } from "./input-copies.js";
 import { BoundaryFiles } from "./inputs/boundary-files.js";
 import { formatResolvedConfig } from "./resolved-config.js";
@@ -84,7 +84,9 @@ export async function openRun(sources: readonly ConfigSource[], options: BuildOp
   checkOverrideParameterUsage(parameters, { strict: settings.strict_params, warn });
 
   const requests = diagnosticRequests(config, timing, sim.variables, restart, warn);
-  const plans = config.about("diagnostics", () => planDiagnostics(requests, sim.variables, context));
+  const plans = config.about("diagnostics", () =>
+    planDiagnostics(requests, outputVariables(sim.variables, restart), context),
+  );
   const isBranch = restart !== undefined && (restart.how === "branch" || restart.savedConfig.restart_dir !== undefined);
   const inputCopies = planInputCopies(settings, boundary.filesRead);
   const record = {

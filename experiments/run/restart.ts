@@ -14,6 +14,7 @@ import { runSchema } from "../config/schema.js";
 import { type FoundCheckpoint, findCheckpoint, listCheckpoints } from "./checkpoints.js";
 import { directoryPaths } from "./run-folder.js";
 import type { RunRecord } from "./run-output.js";
+import { requireKnownTerrain, requireSameCoastline, warnOfCorrectedPhysics } from "./same-planet.js";
 
 export interface Restart {
   readonly how: Restoration;
@@ -126,9 +127,26 @@ export function restore(
   record: RunRecord,
   config: Config,
 ): void {
-  const { checkpoint, how } = restart;
+  const { checkpoint, how, savedConfig } = restart;
   requireCompatible(restart, record, config, sim);
-  within(checkpoint.path, () => snapshots.restore(checkpoint.arrays, checkpoint.t, how));
-  if (restart.savedConfig.save_cache === false && checkpoint.t > 0)
+  const saved = parseToml(checkpoint.parameters, checkpoint.path) as Record<string, ParameterEntry | undefined>;
+  const parameter = (name: string): number | undefined => saved[name]?.value as number | undefined;
+  const hasChanged = (name: string): boolean =>
+    name in saved && !isDeepStrictEqual(parameter(name), sim.parameters.entries.get(name)?.value);
+  const { seed } = config.settings;
+  const newSeed = savedConfig.seed === undefined || savedConfig.seed === seed ? undefined : seed;
+  if (how === "branch") requireSameCoastline(sim, checkpoint, config);
+  const parent = how === "branch" ? { parameter, newSeed } : undefined;
+  within(checkpoint.path, () => snapshots.restore(checkpoint.arrays, checkpoint.t, how, parent));
+  if (!["gravitational_acceleration", "isobaric_specific_heat_dry_air"].some(hasChanged))
+    requireKnownTerrain(sim, checkpoint);
+  if (how === "resume") warnOfCorrectedPhysics(sim, checkpoint, parameter, config);
+  for (const [name, { tags, used_in }] of sim.parameters.entries) {
+    const setsOnlyTheStart =
+      tags?.includes("initial state") && used_in?.length === 1 && name !== "initial_temperature_noise";
+    if (setsOnlyTheStart && hasChanged(name))
+      sim.warn(`${sim.parameters.placeOf(name)} sets only the initial state, so it has no effect in a branch.`);
+  }
+  if (savedConfig.save_cache === false && checkpoint.t > 0)
     sim.warn(`${checkpoint.path} was saved without the cache, so the restart is not exact.`);
 }

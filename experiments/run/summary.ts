@@ -1,5 +1,6 @@
 import type { Quantity } from "../../src/coupler/conservation.js";
 import type { CoupledSimulation, RunStatus } from "../../src/coupler/coupled-simulation.js";
+import type { FixerSizes } from "../../src/coupler/fixer-monitor.js";
 import { readJson } from "../../src/io/json-file.js";
 import { packageVersion } from "../../src/io/package-files.js";
 import { SECONDS_PER_DAY } from "../../src/time/calendar.js";
@@ -24,6 +25,10 @@ export interface RunSummary {
   readonly peak_memory_mb: number;
   readonly state_hash: string;
   readonly conservation?: Record<Quantity, { residual: number; fixer: number; units: string }>;
+  /** Each fixer at the size at which it acts. Absent from the summaries of runs that did not record them. */
+  readonly fixers?: FixerSizes;
+  /** What enters from outside the system, by name, in the units of `conservation`. */
+  readonly sources?: Record<Quantity, Record<string, number>>;
   readonly global_means: Record<string, number>;
 }
 
@@ -67,6 +72,8 @@ export function summarise(
     peak_memory_mb: Math.round(process.resourceUsage().maxRSS / 1024),
     state_hash: stateHash(sim),
     conservation: energy && water && { energy, water },
+    fixers: sim.fixers.sizes(),
+    sources: checks && { energy: checks.energy.sources(sim.fixers.rounding), water: checks.water.sources() },
     global_means: sim.diagnosticsHandler?.globalMeans.values() ?? {},
   };
 }
@@ -88,4 +95,34 @@ export function globalMeanRows({
   return rows
     .filter(([, value]) => Number.isFinite(value))
     .map(([name, value, units]) => [name, value.toFixed(2), units]);
+}
+
+/** Likewise: the residuals, the fixers, and the sources outside the system. */
+export function budgetRows({ conservation, fixers, sources }: RunSummary): string[][] {
+  const quantities = Object.entries(conservation ?? {}) as [
+    Quantity,
+    { residual: number; fixer: number; units: string },
+  ][];
+  const ofFixers: [string, number, string][] = fixers
+    ? [
+        ["energy fixer's warming", fixers.warming, "W m-2"],
+        ["water fixer", fixers.water, "mm/day"],
+        ["mass fixer", fixers.mass, "Pa/day"],
+        ["storm damping acts", 100 * fixers.storm_damping_fraction, "% of steps"],
+      ]
+    : quantities.map(([name, { fixer, units }]) => [`${name} fixer, net`, fixer, units]);
+  const rows = [
+    ...quantities.map(([name, { residual, units }]): [string, number, string] => [`${name} residual`, residual, units]),
+    ...ofFixers,
+    ...quantities.flatMap(([name, { units }]) =>
+      Object.entries(sources?.[name] ?? {}).map(([source, rate]): [string, number, string] => [
+        `${name} in: ${source.replaceAll("_", " ").replace("q flux", "q-flux")}`,
+        rate,
+        units,
+      ]),
+    ),
+  ];
+  const format = (value: number): string =>
+    value !== 0 && Math.abs(value) < 1e-3 ? value.toExponential(1) : String(Number(value.toPrecision(3)));
+  return rows.map(([name, value, units]) => [name, format(value), units]);
 }

@@ -1,13 +1,16 @@
 import { InputError } from "../errors.js";
 import type { Field, Grid } from "../grids/grid.js";
 import { didYouMean } from "../suggest.js";
-import { type CmipName, cmipVariable } from "./cmip.js";
 import type { Component } from "./component.js";
 import type { CoupledSimulation } from "./coupled-simulation.js";
-import { FIELD_DEFINITIONS, type FieldDefinition, type FieldName, type StandardFieldName } from "./fields.js";
+import { type FieldDefinition, PER_CELL_FIELDS } from "./fields.js";
+import type { SurfaceRole } from "./surface-tile.js";
+import { surfaceEntries } from "./surface-variables.js";
 import type { DiagnosticVariable } from "./variable.js";
 
 export type OutputFolder = "atmos" | "land" | "ocean" | "ice" | "coupler";
+
+const AREA_TYPES = { land: "land", ice: "sea_ice", ocean: "ice_free_sea" } as const;
 
 export interface CatalogueEntry {
   readonly variable: DiagnosticVariable;
@@ -16,6 +19,8 @@ export interface CatalogueEntry {
   readonly grid?: Grid;
   /** The variable is missing where this is zero. */
   readonly presence?: Field;
+  /** CF's name for the part of each cell that it is a mean over, if not the whole. */
+  readonly where?: (typeof AREA_TYPES)[SurfaceRole] | "sea";
 }
 
 type Catalogue = ReadonlyMap<string, CatalogueEntry>;
@@ -49,79 +54,6 @@ function fieldVariable(
   return { shortName, units, longName: description, positive, read };
 }
 
-/** The CMIP variables that follow from the exchange. */
-function surfaceEntries({ fields, exchange, modelSims, thermoParams }: CoupledSimulation): CatalogueEntry[] {
-  if (exchange.tiles.length === 0) return [];
-  /** a x + b y */
-  const linear = (name: CmipName, a: number, x: Field, b = 0, y = x): DiagnosticVariable =>
-    cmipVariable(name, (buffer) => exchange.context.math.combine(buffer, a, x, b, y));
-  const { vaporisationHeat, freezingPoint } = thermoParams;
-  const variables = [
-    { ...cmipVariable("tas", () => fields.air_temperature_2m), comment: "At 2 m." },
-    { ...cmipVariable("uas", () => fields.u_10m), comment: "At 10 m." },
-    { ...cmipVariable("vas", () => fields.v_10m), comment: "At 10 m." },
-    cmipVariable("ts", () => fields.surface_temperature),
-    cmipVariable("evspsbl", () => fields.turbulent_moisture_flux),
-    cmipVariable("prsn", () => fields.snow_precipitation),
-    linear("pr", 1, fields.liquid_precipitation, 1, fields.snow_precipitation),
-    {
-      ...linear("hfls", vaporisationHeat, fields.turbulent_moisture_flux),
-      comment: "Evaporation times the latent heat of vaporisation, over snow and ice too.",
-    },
-    linear("hfss", 1, fields.turbulent_energy_flux, -vaporisationHeat, fields.turbulent_moisture_flux),
-    linear("tauu", -1, fields.momentum_flux_u),
-    linear("tauv", -1, fields.momentum_flux_v),
-  ];
-  const entries: CatalogueEntry[] = variables.map((variable) => ({ variable, folder: "atmos" }));
-  const fractionOf = (role: string): Field =>
-    exchange.tiles.find((tile) => tile.role === role)?.exchangeFraction ?? exchange.grid.newField();
-  const [land, ice] = [fractionOf("land"), fractionOf("ice")];
-  const sea = land.map((fraction) => 1 - fraction);
-  entries.push({ variable: linear("sftlf", 100, land), folder: "atmos" });
-  const { ocean } = modelSims;
-  if (ocean) {
-    const celsius = (): Field => ocean.getField("surface_temperature").map((kelvin) => kelvin - freezingPoint);
-    entries.push({
-      variable: cmipVariable("tos", celsius),
-      folder: "ocean",
-      grid: ocean.grid,
-      presence: exchange.tiles.at(-1)?.link?.spread(sea) ?? sea,
-    });
-    const { math, memory } = exchange.context;
-    const gain = memory.allocate(exchange.grid.size);
-    const intoSea = (buffer: Field): Field => {
-      math.fill(buffer, 0);
-      for (const tile of exchange.tiles) {
-        if (tile.role === "land") continue;
-        const { radiative_energy_flux_sfc, turbulent_energy_flux } = tile.fluxes;
-        math.combine(
-          gain,
-          -1,
-          tile.onExchangeGrid(radiative_energy_flux_sfc),
-          -thermoParams.fusionHeat,
-          fields.snow_precipitation,
-        );
-        math.addWeighted(
-          buffer,
-          tile.exchangeFraction,
-          math.combine(gain, 1, gain, -1, tile.onExchangeGrid(turbulent_energy_flux)),
-        );
-      }
-      for (let cell = 0; cell < buffer.length; cell++) buffer[cell] /= sea[cell];
-      return buffer;
-    };
-    entries.push({ variable: cmipVariable("hfds", intoSea), folder: "ocean", presence: sea });
-  }
-  if (modelSims.ice) {
-    const percent = (buffer: Field): Field => {
-      for (let cell = 0; cell < buffer.length; cell++) buffer[cell] = (100 * ice[cell]) / sea[cell];
-      return buffer;
-    };
-    entries.push({ variable: cmipVariable("siconc", percent), folder: "ice", presence: sea });
-  }
-  return entries;
-}
-
 /**
  * Everything that a simulation can write, by the name that a user asks for: CMIP names, exchange fields
  * (`surface_albedo`) and the fields of components (`ocean.surface_temperature`).
@@ -130,29 +62,33 @@ export function diagnosticCatalogue(sim: CoupledSimulation, own: readonly UserVa
   const { exchange } = sim;
   const catalogue = new Map(surfaceEntries(sim).map((entry) => [entry.variable.shortName, entry]));
   const ofSchemes: CatalogueEntry[] = [];
-  const definitionOf = (name: FieldName): FieldDefinition | undefined =>
-    exchange.definitions.get(name) ?? FIELD_DEFINITIONS[name as StandardFieldName];
 
   for (const [folder, model] of Object.entries(sim.modelSims) as [OutputFolder, Component][]) {
-    const fraction = exchange.tiles.find((tile) => tile.model === model)?.fraction;
+    const tile = exchange.tiles.find((found) => found.model === model);
+    const onSurface = { presence: tile?.fraction, where: tile && AREA_TYPES[tile.role] };
     for (const variable of model.diagnostics()) {
-      const entry = { variable, folder, grid: model.grid, presence: fraction };
+      const entry = { variable, folder, grid: model.grid, ...onSurface };
       if (variable.scheme) ofSchemes.push(entry);
       else catalogue.set(variable.shortName, entry);
     }
     for (const name of model.fieldNames()) {
-      const definition = definitionOf(name);
+      const definition = exchange.definitions.get(name);
       if (definition === undefined) continue;
-      const presence = /^(area_fraction|river_inflow|sea_)/.test(name) ? undefined : fraction;
       const variable = fieldVariable(name, definition, () => model.getField(name));
-      catalogue.set(`${FOLDER_NAMES[folder]}.${name}`, { variable, folder, grid: model.grid, presence });
+      catalogue.set(`${FOLDER_NAMES[folder]}.${name}`, {
+        variable,
+        folder,
+        grid: model.grid,
+        ...(!PER_CELL_FIELDS.includes(name) && onSurface),
+      });
     }
   }
-  for (const [name, field] of Object.entries(sim.fields) as [FieldName, Field][]) {
-    const definition = definitionOf(name);
-    const isFilled = exchange.tiles.length > 0 || Object.hasOwn(sim.modelSims.atmos.adds, name);
-    if (definition && isFilled)
-      catalogue.set(name, { variable: fieldVariable(name, definition, () => field), folder: "coupler" });
+  for (const [name, definition] of exchange.definitions) {
+    const { atmos } = sim.modelSims;
+    const isFilled =
+      name === "co2" ? atmos.hasField(name) : exchange.tiles.length > 0 || Object.hasOwn(atmos.adds, name);
+    if (isFilled)
+      catalogue.set(name, { variable: fieldVariable(name, definition, () => sim.fields[name]), folder: "coupler" });
   }
   for (const entry of ofSchemes) {
     requireNewName(`schemes: ${entry.variable.scheme}: diagnostics`, entry.variable.shortName, catalogue);

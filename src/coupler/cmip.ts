@@ -45,7 +45,7 @@ const CMIP_TABLE = {
     "down",
   ],
   clt: ["%", "cloud_area_fraction", "Total Cloud Cover Percentage"],
-  hfds: ["W m-2", "surface_downward_heat_flux_in_sea_water", "Downward Heat Flux into the Sea and Its Ice", "down"],
+  hfds: ["W m-2", "surface_downward_heat_flux_in_sea_water", "Downward Heat Flux at Sea Water Surface", "down"],
   sithick: ["m", "sea_ice_thickness", "Sea-Ice Thickness"],
   ta: ["K", "air_temperature", "Air Temperature"],
   ua: ["m s-1", "eastward_wind", "Eastward Wind"],

@@ -32,6 +32,28 @@ export interface Ledger {
   waterFixer: number;
 }
 
+/** What a built-in component did in the last coupling step, beside its ledger. FixerMonitor takes and clears it. */
+export interface Corrections {
+  /** The part of the energy fixer that came with water and mass, and not as warming, J m-2. */
+  energyWithMass: number;
+  /** The mass fixer, as surface pressure in Pa. */
+  pressure: number;
+  /** The time for which storm damping acted, s. */
+  stormDamping: number;
+  /** The part of the energy input that is the radiation's rounding, J m-2. */
+  rounding: number;
+}
+
+/** What a branch knows of the run that it starts from. */
+export interface Parent {
+  /** That run's `boundary()`. A checkpoint of format 1 has none. */
+  readonly boundary: Partial<NamedArrays>;
+  /** Its value of a parameter, if it read it. */
+  parameter(name: string): number | undefined;
+  /** The branch's seed, if the parent had another. */
+  readonly newSeed: number | undefined;
+}
+
 /** One model in a coupled simulation. A subclass overrides `advance`, `state`, `energy` and `water`. */
 export abstract class Component {
   readonly name: string;
@@ -43,6 +65,13 @@ export abstract class Component {
   /** Seconds since the start date. */
   time = 0;
   readonly ledger: Ledger = { energyInput: 0, waterInput: 0, energyFixer: 0, waterFixer: 0 };
+  /** @internal */
+  readonly corrections: Corrections = { energyWithMass: 0, pressure: 0, stormDamping: 0, rounding: 0 };
+  /**
+   * What the summary calls the inputs in its ledger.
+   * @internal
+   */
+  readonly sourceName: string | undefined;
   warn: Warn = warnOnConsole;
 
   private readonly fields = new Map<FieldName, Field>();
@@ -130,6 +159,28 @@ export abstract class Component {
 
   /** Called after a restart has written the state, to derive the provided fields, and the cache if there was none. */
   restored(_withCache: boolean): void {}
+
+  /**
+   * Fixed fields that the state is in balance with. A checkpoint keeps them for `adapt`.
+   * @internal
+   */
+  boundary(): NamedArrays {
+    return {};
+  }
+
+  /**
+   * Called in a branch after `restored`, to fit the state to what differs from the parent.
+   * @internal
+   */
+  adapt(_parent: Parent): void {}
+
+  /**
+   * An atmosphere's own account of the last step's net upward radiation at the surface: its global mean, W m-2.
+   * @internal
+   */
+  surfaceRadiation(): number | undefined {
+    return undefined;
+  }
 
   /** Energy content in J per m2 of the whole planet. A prescribed component has none, and lies outside the budget. */
   energy(): number | undefined {

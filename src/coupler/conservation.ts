@@ -73,6 +73,29 @@ export class ConservationCheck {
     return this.totals[CROSSED + ROLES.indexOf(role)] + (this.sims[role]?.ledger[`${this.quantity}Input`] ?? 0);
   }
 
+  /**
+   * Each source outside the system that has acted, as a mean rate in `units`. They sum to `input`. `rounding` is the
+   * part of the atmosphere's declared input that is the radiation's rounding.
+   * @internal
+   */
+  sources(rounding = 0): Record<string, number> {
+    const amounts = ROLES.flatMap((role, index): [string, number][] => {
+      const model = this.sims[role];
+      if (model === undefined) return [];
+      const boundary = role === "atmos" ? "top_of_atmosphere" : "runoff_with_no_ocean";
+      const ownRounding = role === "atmos" ? rounding : 0;
+      const declared = model.ledger[`${this.quantity}Input`] - ownRounding;
+      return [
+        [model[this.quantity]() === undefined ? `prescribed_${role}` : boundary, this.totals[CROSSED + index]],
+        [model.sourceName ?? `declared_by_${role}`, declared],
+        ["radiation_rounding", ownRounding],
+      ];
+    });
+    return Object.fromEntries(
+      amounts.filter(([, amount]) => amount !== 0).map(([name, amount]) => [name, this.asMeanRate(amount)]),
+    );
+  }
+
   /** The gain since the start that nothing accounts for. */
   get imbalance(): number {
     return this.totals[IMBALANCE];
@@ -120,9 +143,18 @@ export class ConservationCheck {
     const rounding = ROUNDING * (Math.abs(stored) + Math.abs(this.input));
     const closes = (amount: number, span: number): boolean => Math.abs(amount) <= (limit * span) / perSecond + rounding;
     const elapsed = t - totals[START_TIME];
-    if (closes(change, dt) && closes(imbalance / (elapsed / dt), dt)) return undefined;
+    if (closes(change, dt) && closes(imbalance / (elapsed / dt), dt)) return this.compareSurfaceRadiation();
     const rate = closes(change, dt) ? this.residual : (change * perSecond) / dt;
     return `The ${this.quantity} budget does not close: the residual is ${rate.toPrecision(3)} ${units} (the limit is ${limit})`;
+  }
+
+  /** The upward fluxes at the ground are output, but no content follows them, so they are checked by themselves. */
+  private compareSurfaceRadiation(): string | undefined {
+    const { context, fields, tiles } = this.exchange;
+    const reported = this.quantity === "energy" && tiles.length > 0 ? this.sims.atmos.surfaceRadiation() : undefined;
+    const gap = reported === undefined ? 0 : reported - context.math.mean(fields.radiative_energy_flux_sfc);
+    if (Math.abs(gap) <= RATES.energy.limit) return undefined;
+    return `The energy budget does not close: the net radiation at the surface that the atmosphere reports differs from the surfaces' by ${gap.toPrecision(3)} W m-2 (the limit is ${RATES.energy.limit})`;
   }
 
   private addCrossings(t: number, dt: number): void {

@@ -12,6 +12,7 @@ import type { Component, NamedArrays } from "./component.js";
 import { ConservationCheck, type Quantity } from "./conservation.js";
 import { Exchange, type ModelSims } from "./exchange.js";
 import type { ExchangeFields } from "./exchange-fields.js";
+import { FixerMonitor } from "./fixer-monitor.js";
 import type { AtmosphereContext } from "./model-context.js";
 import { BadValueError } from "./non-finite.js";
 import { fluxSettings } from "./surface-fluxes.js";
@@ -77,6 +78,8 @@ export class CoupledSimulation {
   /** @internal */
   readonly exchange: Exchange;
   /** @internal */
+  readonly fixers: FixerMonitor;
+  /** @internal */
   readonly variables: ReadonlyMap<string, CatalogueEntry>;
   /** @internal */
   readonly warn: Warn;
@@ -87,7 +90,7 @@ export class CoupledSimulation {
   >();
   private readonly finishers: ((status: RunStatus, error?: unknown) => void)[] = [];
   private readonly softfail: boolean;
-  private readonly reportedLeaks = new Set<Quantity>();
+  private readonly reported = new Set<string>();
   private status: RunStatus | undefined;
 
   constructor({ context, modelSims, dtCpl, tEnd, ...options }: CoupledSimulationOptions) {
@@ -121,6 +124,8 @@ export class CoupledSimulation {
     this.exchange.start();
     this.variables = diagnosticCatalogue(this, options.variables ?? []);
 
+    this.fixers = new FixerMonitor(Object.values(this.modelSims), context.parameters);
+    this.fixers.start();
     const check = (quantity: Quantity): ConservationCheck =>
       new ConservationCheck(quantity, this.modelSims, this.exchange, this.thermoParams.fusionHeat);
     this.conservationChecks =
@@ -233,15 +238,29 @@ export class CoupledSimulation {
   }
 
   private checkConservation(): void {
+    this.fixers.update(this.dtCpl);
     if (this.conservationChecks === undefined) return;
     for (const check of [this.conservationChecks.energy, this.conservationChecks.water]) {
       const problem = check.update(this.t);
-      if (problem === undefined || this.reportedLeaks.has(check.quantity)) continue;
-      const message = `${problem}, in the step to ${this.timeline.describe(this.t)}.`;
-      if (!this.softfail) throw new RunError(`${message} Set conservation_softfail = true to go on regardless.`);
-      this.reportedLeaks.add(check.quantity);
-      this.warn(message);
+      if (problem !== undefined) this.complain(check.quantity, problem, true);
     }
+    for (const { name, message, isFatal } of this.fixers.excesses())
+      this.complain(
+        `${name} ${isFatal}`,
+        message,
+        isFatal,
+        " The dynamics is unstable, or far from conserving: shorten dt_atmos, or check the terrain and the planet's parameters.",
+      );
+  }
+
+  /** Stops the run, or else warns once of each kind of problem. */
+  private complain(kind: string, problem: string, isFatal: boolean, advice = ""): void {
+    if (this.reported.has(kind)) return;
+    const message = `${problem}, in the step to ${this.timeline.describe(this.t)}.${advice}`;
+    if (isFatal && !this.softfail)
+      throw new RunError(`${message} Set conservation_softfail = true to go on regardless.`);
+    this.reported.add(kind);
+    this.warn(message);
   }
 
   private finish(status: RunStatus): RunStatus {

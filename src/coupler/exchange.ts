@@ -3,24 +3,21 @@ import type { Field, Grid } from "../grids/grid.js";
 import type { Compiled } from "../simd/kernel-memory.js";
 import { updateAreaFractions } from "./area-fractions.js";
 import type { Component, NamedArrays } from "./component.js";
-import {
-  allocateExchangeFields,
-  defineExchangeFields,
-  type ExchangeFieldName,
-  type ExchangeFields,
-} from "./exchange-fields.js";
+import { allocateExchangeFields, defineExchangeFields, type ExchangeFields } from "./exchange-fields.js";
 import {
   AIR_FLUXES,
   AIR_STATE,
   ATMOSPHERE_INPUTS,
   type FieldDefinition,
   type FieldName,
-  SURFACE_FLUXES,
+  PER_CELL_FIELDS,
 } from "./fields.js";
 import type { ModelContext } from "./model-context.js";
 import { requireFinite } from "./non-finite.js";
 import { requirePlausibleSurface } from "./plausible-surface.js";
 import { SeaInputs } from "./sea-inputs.js";
+import type { Subscription } from "./subscriptions.js";
+import { findSubscriptions } from "./subscriptions.js";
 import type { FluxSettings } from "./surface-fluxes.js";
 import { radiativeTemperature, type TileArrays } from "./surface-fluxes.js";
 import type { SurfaceModel } from "./surface-model.js";
@@ -30,7 +27,7 @@ import { SURFACE_PROPERTIES, SURFACE_ROLES, type SurfaceRole, SurfaceTile } from
 export type ModelSims = { readonly atmos: Component } & { readonly [Role in SurfaceRole]?: SurfaceModel };
 
 /** Exchange fields that are area-weighted sums of what was computed for each surface. */
-const SUMS_OVER_TILES: readonly [ExchangeFieldName, keyof TileArrays][] = [
+const SUMS_OVER_TILES: readonly [FieldName, keyof TileArrays][] = [
   ["turbulent_energy_flux", "turbulentEnergy"],
   ["turbulent_moisture_flux", "evaporation"],
   ["momentum_flux_u", "momentumU"],
@@ -38,12 +35,6 @@ const SUMS_OVER_TILES: readonly [ExchangeFieldName, keyof TileArrays][] = [
   ["air_temperature_2m", "temperature2m"],
   ["u_10m", "u10m"],
   ["v_10m", "v10m"],
-];
-const COMBINED_FIELDS: readonly FieldName[] = [
-  ...ATMOSPHERE_INPUTS,
-  ...SURFACE_FLUXES,
-  "river_inflow",
-  "sea_heat_flux",
 ];
 
 /** Moves fields between the components. Each method is one stage of the coupling step. */
@@ -56,9 +47,8 @@ export class Exchange {
   readonly grid: Grid;
   private readonly atmos: Component;
   private readonly sharesSeaHeat: boolean;
-  private readonly added: ExchangeFieldName[];
-  /** Fields that components take beyond those that the coupler hands to every one of their kind. */
-  private readonly subscriptions: { component: Component; tile?: SurfaceTile; name: ExchangeFieldName }[];
+  private readonly added: FieldName[];
+  private readonly subscriptions: readonly Subscription[];
   private readonly toRadiativeTemperature: Compiled<typeof radiativeTemperature>;
 
   /** `fluxSettings` is called only if there is a surface. */
@@ -67,30 +57,21 @@ export class Exchange {
     sims: ModelSims,
     private readonly dt: number,
     fluxSettings: () => FluxSettings,
-    private readonly landFraction: Field,
+    readonly landFraction: Field,
   ) {
     this.toRadiativeTemperature = context.memory.compiled(radiativeTemperature);
     const components: Component[] = Object.values(sims);
     this.atmos = sims.atmos;
     this.grid = sims.atmos.grid;
     this.definitions = defineExchangeFields(components);
-    this.fields = allocateExchangeFields(context, this.definitions.keys());
+    this.fields = allocateExchangeFields(context, this.definitions.keys(), (name, into) =>
+      this.combineProvided(name, into),
+    );
     this.tiles = SURFACE_ROLES.flatMap((role) =>
       sims[role] ? [new SurfaceTile(context, role, sims[role], this.fields, fluxSettings())] : [],
     );
-    this.added = [...new Set(components.flatMap(({ adds }) => Object.keys(adds)))] as ExchangeFieldName[];
-    this.subscriptions = components.flatMap((component) =>
-      component.takes
-        .filter(
-          (name) =>
-            this.definitions.has(name) && !COMBINED_FIELDS.includes(name) && !Object.hasOwn(component.adds, name),
-        )
-        .map((name) => ({
-          component,
-          tile: this.tiles.find(({ model }) => model === component),
-          name: name as ExchangeFieldName,
-        })),
-    );
+    this.added = [...new Set(components.flatMap(({ adds }) => Object.keys(adds)))] as FieldName[];
+    this.subscriptions = findSubscriptions(this.atmos, this.tiles);
     this.sharesSeaHeat = this.subscriptions.some(({ name }) => name === "sea_heat_excess");
     const missing = this.tiles.length > 0 && [...AIR_STATE, ...AIR_FLUXES].find((name) => !this.atmos.hasField(name));
     if (missing)
@@ -125,9 +106,10 @@ export class Exchange {
     const { atmos, fields, tiles } = this;
     updateAreaFractions(tiles, this.context, this.landFraction);
     if (tiles.length > 0) for (const name of AIR_STATE) this.importFromAtmosphere(name);
-    for (const name of ["air_response_mass", "cos_zenith"] as const)
+    for (const name of ["air_response_mass", "cos_zenith", "co2"] as const)
       if (atmos.hasField(name)) this.context.math.copy(fields[name], atmos.getField(name));
-    if (this.sharesSeaHeat) this.updateSeaHeat();
+    if (this.sharesSeaHeat || (this.seaInputs && tiles[tiles.length - 1].model.hasField("sea_heat_excess")))
+      this.updateSeaHeat();
     for (const name of this.added) {
       if (Object.hasOwn(atmos.adds, name)) this.importFromAtmosphere(name);
       else this.combine(name, ({ model }) => (Object.hasOwn(model.adds, name) ? model.getField(name) : undefined));
@@ -166,18 +148,17 @@ export class Exchange {
 
   /** Hands a surface its fluxes and steps it to `t`. A slower surface collects them until its own step is due. */
   stepSurface(tile: SurfaceTile, t: number): void {
-    const { role, model, fluxes, fraction, averager } = tile;
+    const { role, model, fraction, averager } = tile;
     const { seaInputs, fields } = this;
     const span = averager === undefined ? this.dt : (model.dt ?? this.dt);
-    averager?.add(fluxes, fraction, this.dt);
-    if (t % span !== 0) return;
+    const isDue = t % span === 0;
+    tile.deliverFluxes(this.dt, isDue ? span : undefined);
+    if (!isDue) return;
 
-    for (const name of SURFACE_FLUXES) model.updateField(name, averager?.meanFlux(name) ?? fluxes[name]);
-    if (averager) model.updateField("area_fraction", averager.meanFraction(span));
-    averager?.clear();
     if (role === "ocean" && seaInputs) {
       if (this.tiles.length > 1) tile.send("river_inflow", seaInputs.discharge("water", fields.river_inflow, span));
-      if (this.sharesSeaHeat) tile.send("sea_heat_flux", seaInputs.discharge("energy", fields.sea_heat_flux, span));
+      if (this.sharesSeaHeat || model.takes.includes("sea_heat_flux"))
+        tile.send("sea_heat_flux", seaInputs.discharge("energy", fields.sea_heat_flux, span));
     }
     model.step(t);
     model.time = t;
@@ -218,18 +199,31 @@ export class Exchange {
     );
   }
 
-  private importFromAtmosphere(name: ExchangeFieldName): void {
+  private importFromAtmosphere(name: FieldName): void {
     this.context.math.copy(this.fields[name], this.atmos.getField(name));
     requireFinite(this.context, this.atmos.name, name, this.fields[name]);
   }
 
   /** The area-weighted sum of one field of each surface. A surface is not read where it is absent, so it may hold NaN. */
-  private combine(name: ExchangeFieldName, pick: (tile: SurfaceTile) => Field | undefined): void {
+  private combine(name: FieldName, pick: (tile: SurfaceTile) => Field | undefined): void {
     const { math } = this.context;
     math.fill(this.fields[name], 0);
     for (const tile of this.tiles) {
       const field = pick(tile);
       if (field !== undefined) math.addWeighted(this.fields[name], tile.exchangeFraction, tile.onExchangeGrid(field));
+    }
+  }
+
+  /** The sum over the surfaces that provide a field, per unit area of the whole cell. */
+  private combineProvided(name: FieldName, into: Field): void {
+    const { math } = this.context;
+    math.fill(into, 0);
+    for (const tile of this.tiles) {
+      if (!tile.model.provides.includes(name)) continue;
+      if (name === "area_fraction") math.combine(into, 1, into, 1, tile.exchangeFraction);
+      else if (PER_CELL_FIELDS.includes(name))
+        math.combine(into, 1, into, 1, tile.onExchangeGrid(tile.model.getField(name)));
+      else math.addWeighted(into, tile.exchangeFraction, tile.onExchangeGrid(tile.model.getField(name)));
     }
   }
 

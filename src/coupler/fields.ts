@@ -117,3 +117,26 @@ export const SURFACE_FLUXES = [
   "snow_precipitation",
 ] as const;
 export type SurfaceFluxName = (typeof SURFACE_FLUXES)[number];
+
+/** What describes a step once the atmosphere has made it. A surface that takes one gets it with its fluxes. */
+export const STEP_FIELDS = [
+  "momentum_flux_u",
+  "momentum_flux_v",
+  "shortwave_down",
+  "shortwave_direct",
+  "longwave_down",
+  "radiative_energy_flux_toa",
+  "air_temperature_2m",
+  "u_10m",
+  "v_10m",
+] as const;
+export type StepFieldName = (typeof STEP_FIELDS)[number];
+
+/** These are per unit area of the whole cell, and the other fields of surfaces per unit of the surface's own. */
+export const PER_CELL_FIELDS: readonly FieldName[] = [
+  "area_fraction",
+  "river_inflow",
+  "sea_heat_excess",
+  "sea_heat_flux",
+  "sea_water_flux",
+];

@@ -1,5 +1,5 @@
 import { InputError } from "../errors.js";
-import type { Component, NamedArrays } from "./component.js";
+import type { Component, NamedArrays, Parent } from "./component.js";
 import type { CoupledSimulation } from "./coupled-simulation.js";
 
 /** Arrays by path, such as `land/state/snow`. */
@@ -10,6 +10,9 @@ export type Restoration = "resume" | "branch";
 
 const under = (prefix: string, arrays: NamedArrays): [string, Float64Array][] =>
   Object.entries(arrays).map(([name, array]) => [`${prefix}/${name.replace(/[^\w-]/g, "_")}`, array]);
+
+export const LAND_FRACTION = "coupler/land_fraction";
+const FIXER_TOTALS = "budget/fixers";
 
 const LEDGER_KEYS = ["energyInput", "waterInput", "energyFixer", "waterFixer"] as const;
 
@@ -43,15 +46,19 @@ export class Snapshots {
         [`${role}/time`, Float64Array.of(component.time)],
         [`${role}/ledger`, Float64Array.from(LEDGER_KEYS, (key) => component.ledger[key])],
         ...under(`${role}/state`, component.state()),
+        ...under(`${role}/boundary`, component.boundary()),
         ...under(`${role}/cache`, withCache ? component.cache() : {}),
       ]),
       ...(withCache ? changed.map(({ path, field }): [string, Float64Array] => [path, field]) : []),
       ...under("coupler", this.sim.exchange.state()),
+      [LAND_FRACTION, this.sim.exchange.landFraction],
+      [FIXER_TOTALS, this.sim.fixers.totals],
       ...this.records(),
     ]);
   }
 
-  restore(snapshot: Snapshot, t: number, how: Restoration): void {
+  /** With `parent`, the components then adapt to what the branch has changed. */
+  restore(snapshot: Snapshot, t: number, how: Restoration, parent?: Omit<Parent, "boundary">): void {
     const { sim } = this;
     const copy = ([path, target]: [string, Float64Array]): void => {
       const source = snapshot.get(path);
@@ -84,13 +91,20 @@ export class Snapshots {
       const withCache = cache.every(isSaved);
       if (withCache) cache.forEach(copy);
       component.restored(withCache);
+      const boundary = Object.keys(component.boundary()).map((name) => [
+        name,
+        snapshot.get(`${role}/boundary/${name}`),
+      ]);
+      if (parent) component.adapt({ ...parent, boundary: Object.fromEntries(boundary) });
     }
-    // A branch may have a slower surface, whose collected fluxes start empty.
+    // A branch may have a slower surface, whose collected fluxes start empty. So do those that format 1 did not collect.
     under("coupler", sim.exchange.state())
-      .filter((entry) => how === "resume" || isSaved(entry))
+      .filter((entry) => (how === "resume" && !entry[0].includes("_taken_")) || isSaved(entry))
       .forEach(copy);
     sim.t = t;
     sim.exchange.shareStates();
+    if (how === "resume" && snapshot.has(FIXER_TOTALS)) copy([FIXER_TOTALS, sim.fixers.totals]);
+    else sim.fixers.start();
     if (how === "resume") {
       this.records().forEach(copy);
     } else {

@@ -1,7 +1,15 @@
 import type { Field } from "../grids/grid.js";
 import type { NamedArrays } from "./component.js";
 import type { ExchangeFields } from "./exchange-fields.js";
-import { AIR_STATE, type FieldName, type SurfaceFluxName } from "./fields.js";
+import type { StepFieldName } from "./fields.js";
+import {
+  AIR_STATE,
+  type FieldName,
+  PER_CELL_FIELDS,
+  STEP_FIELDS,
+  SURFACE_FLUXES,
+  type SurfaceFluxName,
+} from "./fields.js";
 import { FluxAverager } from "./flux-averager.js";
 import { GridLink } from "./grid-link.js";
 import type { ModelContext } from "./model-context.js";
@@ -62,6 +70,8 @@ export class SurfaceTile {
   /** On the model's grid, and on the exchange grid. */
   readonly fraction: Field;
   readonly exchangeFraction: Field;
+  /** On the exchange grid, as it was when the fluxes were computed. */
+  readonly fluxFraction: Field;
   /** Only for a model with a grid of its own. */
   readonly link: GridLink | undefined;
   /** The model's fields as they were when the fluxes were computed. */
@@ -70,6 +80,10 @@ export class SurfaceTile {
   readonly fluxes: Record<SurfaceFluxName, Field>;
   /** Only for a model whose step is longer than the coupler's. */
   readonly averager: FluxAverager | undefined;
+  /** The step fields that the model takes, their values for this surface, and their means for a slower model. */
+  private readonly taken: readonly StepFieldName[];
+  private readonly stepFields: Record<StepFieldName, Field>;
+  private readonly takenAverager: FluxAverager<StepFieldName> | undefined;
   private readonly above: Readonly<Record<AirInput, Field>>;
   private readonly scratch: Record<"own" | "exchange", Field>;
   private readonly turbulentJob: (job: number) => void;
@@ -92,6 +106,7 @@ export class SurfaceTile {
     this.arrays = memory.allocateEach(TILE_ARRAYS, grid.size);
     this.fraction = this.arrays.fraction;
     this.exchangeFraction = this.link ? memory.allocate(exchange.grid.size) : this.fraction;
+    this.fluxFraction = memory.allocate(exchange.grid.size);
     this.properties = memory.allocateEach(SURFACE_PROPERTIES, grid.size);
     if (!model.hasField("surface_direct_albedo"))
       this.properties.surface_direct_albedo = this.properties.surface_albedo;
@@ -104,7 +119,22 @@ export class SurfaceTile {
       liquid_precipitation: this.above.liquid_precipitation,
       snow_precipitation: this.above.snow_precipitation,
     };
-    this.averager = (model.dt ?? settings.dt) > settings.dt ? new FluxAverager(grid) : undefined;
+    this.averager = (model.dt ?? settings.dt) > settings.dt ? new FluxAverager(grid, SURFACE_FLUXES) : undefined;
+    this.taken = STEP_FIELDS.filter((name) => model.takes.includes(name) && !model.provides.includes(name));
+    this.takenAverager = this.averager && this.taken.length > 0 ? new FluxAverager(grid, this.taken) : undefined;
+    const { momentumU, momentumV, temperature2m, u10m, v10m } = this.arrays;
+    const { shortwave_down, shortwave_direct, longwave_down } = this.above;
+    this.stepFields = {
+      momentum_flux_u: momentumU,
+      momentum_flux_v: momentumV,
+      shortwave_down,
+      shortwave_direct,
+      longwave_down,
+      radiative_energy_flux_toa: this.link ? this.scratch.own : fields.radiative_energy_flux_toa,
+      air_temperature_2m: temperature2m,
+      u_10m: u10m,
+      v_10m: v10m,
+    };
     const struct = { ...settings, above: this.above, surface: this.properties, tile: this.arrays };
     const turbulentKernel = memory.bind(turbulentFluxes, struct);
     // Whole cache lines, so that no two threads write to the same one.
@@ -116,11 +146,10 @@ export class SurfaceTile {
   /** Hands the model a field from the exchange grid. */
   send(name: FieldName, field: Field): void {
     const { link, scratch } = this;
-    const isPerCell = name === "area_fraction" || name === "river_inflow" || name === "sea_heat_flux";
     const own =
       link === undefined
         ? field
-        : isPerCell
+        : PER_CELL_FIELDS.includes(name)
           ? link.spread(field, scratch.own)
           : link.toSurface(field, this.exchangeFraction, scratch.own);
     if (link && name === "area_fraction") this.fraction.set(own);
@@ -140,6 +169,7 @@ export class SurfaceTile {
 
   /** For the coupling step that starts at time `t`. */
   computeTurbulentFluxes(t: number): void {
+    this.model.context.math.copy(this.fluxFraction, this.exchangeFraction);
     this.readProperties();
     this.fetchAir(AIR_INPUTS);
     this.averager?.computeHeatOwed(this.arrays.heatOwed, this.properties.ground_heat_flux, t - this.model.time);
@@ -151,6 +181,25 @@ export class SurfaceTile {
     this.radiativeKernel(0, this.fraction.length);
   }
 
+  /** Collects the fluxes of a coupling step of `dt` seconds. With `span`, hands the model their means over that time. */
+  deliverFluxes(dt: number, span: number | undefined): void {
+    const { model, fluxes, fraction, averager, takenAverager, stepFields } = this;
+    if (this.taken.includes("radiative_energy_flux_toa"))
+      this.link?.toSurface(
+        this.fields.radiative_energy_flux_toa,
+        this.exchangeFraction,
+        stepFields.radiative_energy_flux_toa,
+      );
+    averager?.add(fluxes, fraction, dt);
+    takenAverager?.add(stepFields, fraction, dt);
+    if (span === undefined) return;
+    for (const name of SURFACE_FLUXES) model.updateField(name, averager?.meanFlux(name) ?? fluxes[name]);
+    for (const name of this.taken) model.updateField(name, takenAverager?.meanFlux(name) ?? stepFields[name]);
+    if (averager) model.updateField("area_fraction", averager.meanFraction(span));
+    averager?.clear();
+    takenAverager?.clear();
+  }
+
   /** The last step's turbulent fluxes, about which the next are linearised, and fluxes not yet handed over. */
   state(): NamedArrays {
     const { sensibleHeat, evaporation, momentumU, momentumV } = this.arrays;
@@ -160,6 +209,9 @@ export class SurfaceTile {
       momentum_flux_u: momentumU,
       momentum_flux_v: momentumV,
       ...this.averager?.state(),
+      ...Object.fromEntries(
+        Object.entries(this.takenAverager?.state() ?? {}).map(([name, sum]) => [`taken_${name}`, sum]),
+      ),
     };
   }
 

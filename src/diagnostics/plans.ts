@@ -48,7 +48,7 @@ export function planDiagnostics(
   const plans = new Map<string, DiagnosticPlan>();
   for (const { short_name, period, reduction, compute_every, vertical, pressure_levels } of requests) {
     for (const name of short_name) {
-      const { variable, folder, presence, grid = exchangeGrid } = findVariable(catalogue, name);
+      const { variable, folder, presence, where, grid = exchangeGrid } = findVariable(catalogue, name);
       const interpolator =
         variable.levels && vertical === "pressure" ? interpolatorFor(variable.levels, pressure_levels) : undefined;
       if (variable.heights && pressure_levels)
@@ -74,7 +74,13 @@ export function planDiagnostics(
           pressures: interpolator?.pressures,
           modelLevels: interpolator ? undefined : variable.levels,
           isInstant: reduction === "instantaneous",
-          variables: [{ ...variable, comment, cellMethods: `time: ${CELL_METHODS[reduction]}${interval}` }],
+          variables: [
+            {
+              ...variable,
+              comment,
+              cellMethods: `${where ? `area: mean where ${where} ` : ""}time: ${CELL_METHODS[reduction]}${interval}`,
+            },
+          ],
         },
         read(buffer, t) {
           const values = interpolator ? interpolator.interpolate(variable, t, buffer) : variable.read(buffer);

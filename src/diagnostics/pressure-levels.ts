@@ -23,6 +23,7 @@ export class PressureInterpolator {
   private readonly logSurfacePressure: Float64Array;
   private readonly values: Float64Array;
   private readonly slopes: Float64Array;
+  private highestLogPressure = 0;
   private surfaceTime = Number.NaN;
 
   /** `pressures` descend. */
@@ -61,6 +62,9 @@ export class PressureInterpolator {
         logSigma,
         lowest,
       );
+      // Only on a planet with more air than the Earth can a level that was accepted lie above the top.
+      for (let cell = 0; logPressure - this.highestLogPressure < logSigma[0] && cell < cells; cell++)
+        if (logPressure - logSurfacePressure[cell] < logSigma[0]) result[index * cells + cell] = Number.NaN;
       for (let cell = 0, at = lowest * cells; variable.extrapolate && cell < cells; cell++, at++) {
         const beneath = logPressure - logSurfacePressure[cell] - logSigma[lowest];
         if (beneath > 0)
@@ -72,7 +76,11 @@ export class PressureInterpolator {
 
   private readSurface(t: number): void {
     const pressure = this.coordinate.surfacePressure();
-    for (let cell = 0; cell < this.cells; cell++) this.logSurfacePressure[cell] = Math.log(pressure[cell]);
+    this.highestLogPressure = 0;
+    for (let cell = 0; cell < this.cells; cell++) {
+      this.logSurfacePressure[cell] = Math.log(pressure[cell]);
+      this.highestLogPressure = Math.max(this.highestLogPressure, this.logSurfacePressure[cell]);
+    }
     this.surfaceTime = t;
   }
 }

@@ -4,7 +4,7 @@ import { replaceFile } from "./atomic-file.js";
 import { type Group, getDataset, type Hdf5, writeAttributes } from "./hdf5.js";
 import { packageVersion } from "./package-files.js";
 
-const CHECKPOINT_FORMAT_VERSION = 1;
+const CHECKPOINT_FORMAT_VERSION = 2;
 
 export interface Checkpoint {
   /** Seconds since the start date. */
@@ -68,6 +68,24 @@ function collectArrays(group: Group, prefix: string, arrays: Map<string, Float64
   return arrays;
 }
 
+/**
+ * Format 1 held the sunlight that the air absorbs, of which the reflection was the residual. It also lacks the
+ * coastline, the terrain and the fixers' sums, which a restart does without.
+ */
+function fromFormat1(saved: ReadonlyMap<string, Float64Array>): Map<string, Float64Array> {
+  const arrays = new Map(saved);
+  const path = (name: string): string => `atmos/cache/radiation_${name}`;
+  const [sunlight, absorbed, down] = ["sunlight", "shortwaveAbsorbed", "shortwaveDown"].map((name) =>
+    saved.get(path(name)),
+  );
+  if (sunlight && absorbed && down)
+    arrays.set(
+      path("skyReflection"),
+      sunlight.map((flux, cell) => flux - absorbed[cell] - down[cell]),
+    );
+  return arrays;
+}
+
 export function readCheckpoint(hdf5: Hdf5, path: string): Checkpoint {
   try {
     return hdf5.use(path, "r", (file) => {
@@ -90,7 +108,7 @@ export function readCheckpoint(hdf5: Hdf5, path: string): Checkpoint {
       };
       if (checksum(checkpoint) !== attribute("sha256"))
         throw new DamagedCheckpointError(`${path} is damaged: its checksum is wrong.`);
-      return checkpoint;
+      return version === 1 ? { ...checkpoint, arrays: fromFormat1(checkpoint.arrays) } : checkpoint;
     });
   } catch (error) {
     if (error instanceof InputError) throw error;

@@ -2,6 +2,7 @@ import { InputError, within } from "../errors.js";
 import { didYouMean } from "../suggest.js";
 import {
   checkValue,
+  isTable,
   type ParameterEntry,
   type ParameterTables,
   type ParameterValue,
@@ -29,6 +30,8 @@ export class ParamDict {
   readonly overrides = new Map<string, string>();
   /** Overrides that name no default. */
   readonly additions = new Set<string>();
+  /** Overrides in which an earlier run's log only repeats the default. This version may have no use for them. */
+  private readonly logged = new Set<string>();
 
   constructor(
     defaults: ParameterSource,
@@ -40,6 +43,9 @@ export class ParamDict {
       for (const [nameOrAlias, written] of Object.entries(tables)) {
         const name = this.resolve(nameOrAlias) ?? nameOrAlias;
         if (!this.entries.has(name)) this.additions.add(name);
+        const before = this.overrides.has(name) ? undefined : this.entries.get(name)?.value;
+        if (isTable(written) && written.used_in !== undefined && written.value === before) this.logged.add(name);
+        else this.logged.delete(name);
         this.merge(name, written, origin);
         this.overrides.set(name, origin);
       }
@@ -79,7 +85,9 @@ export class ParamDict {
   }
 
   unusedOverrides(): string[] {
-    return [...this.overrides.keys()].filter((name) => this.entries.get(name)?.used_in === undefined);
+    return [...this.overrides.keys()].filter(
+      (name) => this.entries.get(name)?.used_in === undefined && !this.logged.has(name),
+    );
   }
 
   /** ` Did you mean ...?` among the default parameters. */

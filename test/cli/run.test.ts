@@ -113,7 +113,13 @@ test("a run that blows up exits with 1, and its summary says why", () => {
     "baroclinic_wave",
     "--out",
     out,
-    ...sets({ ...SMALL, dt: "6hours", t_end: "50days", "parameters.courant_damping_strength": 0 }),
+    ...sets({
+      ...SMALL,
+      dt: "6hours",
+      t_end: "50days",
+      "parameters.courant_damping_strength": 0,
+      conservation_softfail: true,
+    }),
   ]);
   expect(result.status).toBe(1);
   expect(result.stderr).not.toMatch(/\n\s+at /);

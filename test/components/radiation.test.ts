@@ -38,7 +38,7 @@ test("air that absorbs no sunlight reflects as a pile of plates does", () => {
   const parameters = Object.fromEntries(names.map((name) => [`shortwave_${name}`, 0]));
   const surface = { surface_albedo: 1, surface_direct_albedo: 1 };
   const found = solve(lapsing(288, 6.5, { relativeHumidity: 0.95 }), { parameters, surface });
-  expect(found.shortwaveAbsorbed).toBeCloseTo(0, 9);
+  expect(found.skyReflection + found.shortwaveDown).toBeCloseTo(found.sunlight, 9);
   expect(found.toa_shortwave_up).toBeCloseTo(found.toa_shortwave_down, 9);
 });
 
@@ -93,7 +93,7 @@ describe("sunlight that reaches black ground", () => {
     const scheme = bench.scheme(bandRadiation);
     scheme.prepare(EQUINOX, 348);
     // Rodgers' (1967) air mass, 35 / sqrt(1224 mu^2 + 1), solved for mu.
-    bench.columns.cosZenith.fill(Math.sqrt(((35 / airMass) ** 2 - 1) / 1224));
+    scheme.cache.cosZenith.fill(Math.sqrt(((35 / airMass) ** 2 - 1) / 1224));
     const vapour = bench
       .profile("humidity")
       .map((q, k) => (q * bench.levels.thickness[k] * 1e5 * Math.sqrt(bench.levels.full[k])) / 9.81);

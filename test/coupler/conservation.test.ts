@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { createSimulation } from "../../experiments/index.js";
+import { afterEachRow, layerMass, tamper } from "../support/faults.js";
 import { SMALL, steps } from "../support/models.js";
 
 const planet = (config = {}, options = {}) =>
@@ -55,24 +56,6 @@ test.each([
   expectClosed(sim);
 });
 
-/** Makes a component receive `extra` more of a flux than it was sent. */
-function tamper(component, flux, extra) {
-  const update = component.updateField.bind(component);
-  component.updateField = (name, field) => update(name, name === flux ? field.map((value) => value + extra) : field);
-}
-
-function afterEachRow(sim, change) {
-  const { schemes, columns } = sim.modelSims.atmos.physics;
-  const scheme = schemes.find(({ name }) => name === "convection");
-  const applyRow = scheme.applyRow;
-  scheme.applyRow = (row) => {
-    applyRow(row);
-    for (let i = 0; i < sim.grid.columns; i++) change(columns, 2 * sim.grid.columns + i, row * sim.grid.columns + i);
-  };
-}
-
-const layerMass = ({ layout, surfacePressure }, cell) => (layout.levels.thickness[2] * surfacePressure[cell]) / 9.81;
-
 const LEAKS = {
   "the exchange": (sim) => tamper(sim.modelSims.atmos, "turbulent_energy_flux", 0.01),
   "a surface": (sim) => {
@@ -100,6 +83,17 @@ describe.each(["slabplanet", "amip"])("in %s", (mode_name) => {
     );
   });
 });
+
+test.each(["Float32", "Float64"])(
+  "in %s, radiative heating that no flux supplies stops the run",
+  async (FLOAT_TYPE) => {
+    const sim = steps(await planet({ rad: "allsky", FLOAT_TYPE }), 1);
+    const { absorbed } = sim.modelSims.atmos.physics.schemes.at(-1).cache;
+    const { geometry } = sim.modelSims.atmos.core;
+    for (let cell = 0; cell < sim.grid.size; cell++) absorbed[geometry.volumeIndex(2, cell)] += 0.01;
+    expect(() => sim.step()).toThrow(/energy budget does not close: the residual is 0\.0(0999|100)/);
+  },
+);
 
 test("water that a scheme loses is not hidden by the fixer", async () => {
   const sim = await planet();

@@ -1,9 +1,9 @@
-import type { Ledger } from "../../../src/coupler/component.js";
+import type { Corrections, Ledger } from "../../../src/coupler/component.js";
 import type { ModelContext } from "../../../src/coupler/model-context.js";
 import type { Field } from "../../../src/grids/grid.js";
 import type { Geometry } from "./geometry.js";
 import { Hyperdiffusion } from "./hyperdiffusion.js";
-import type { GridState } from "./layout.js";
+import type { GridState, SpectralState } from "./layout.js";
 import { SemiImplicitMatrices } from "./semi-implicit.js";
 import { stepWavenumber } from "./spectral-step.js";
 import { DynamicalTendencies } from "./tendencies.js";
@@ -36,7 +36,7 @@ export class DynamicalCore {
   /** Each ring's southern row and its mirror image. */
   private readonly ringRows: readonly (readonly number[])[];
   private readonly matrices: SemiImplicitMatrices;
-  private readonly diffusion: Hyperdiffusion;
+  readonly diffusion: Hyperdiffusion;
   private readonly stepWaves: (leap: number) => void;
   private readonly synthesisePrevious: () => void;
   private readonly storeAndMeasure: () => void;
@@ -121,14 +121,18 @@ export class DynamicalCore {
 
   /** Has `fill` write a grid state (all but `pressure`), and sets both time levels to its resolved part. */
   initialise(fill: (state: GridState) => void): void {
-    const next = this.current.grid;
-    const { volume, surface } = this.geometry;
-    fill(next);
-    for (const { spectral } of this.timeLevels) {
-      volume.toDivergence(next.u, next.v, spectral.divergence, spectral.vorticity);
-      volume.toSpectral(next.temperature, spectral.temperature);
-      volume.toSpectral(next.vapour, spectral.vapour);
-      surface.toSpectral(next.logPressure, spectral.logPressure);
+    fill(this.current.grid);
+    for (const { spectral } of this.timeLevels) this.analyse(this.current.grid, spectral);
+    this.resume(false);
+  }
+
+  /** Has `change` alter each time level on the grid (all but `pressure`), and keeps the resolved part of the result. */
+  rewrite(change: (state: GridState) => void): void {
+    this.resume(false);
+    for (const { grid, spectral, contents } of this.timeLevels) {
+      change(grid);
+      this.analyse(grid, spectral);
+      contents.clear();
     }
     this.resume(false);
   }
@@ -173,7 +177,7 @@ export class DynamicalCore {
   }
 
   /** Call before the physics is next computed. Updates the grids, and restores what the dynamics has lost. */
-  applyFixers(ledger: Ledger): void {
+  applyFixers(ledger: Ledger, corrections: Corrections): void {
     // The targets are measured on the state that the physics left, never inferred from its fluxes. So the fixers
     // restore only what the dynamics loses, and cannot hide a leak in a scheme.
     const mass = this.total("mass");
@@ -181,15 +185,26 @@ export class DynamicalCore {
     const water = this.total("water") + this.gained.water;
     this.gained.energy = this.gained.water = 0;
     this.updateGrids();
-    ledger.energyFixer += energy - this.total("energy");
+    const { gravity, heatCapacity } = this.context.thermodynamics;
+    const lost = energy - this.total("energy");
+    ledger.energyFixer += lost;
     ledger.waterFixer += water - this.total("water");
-    this.restore(mass, energy, water);
+    corrections.pressure += gravity * (mass - this.total("mass"));
+    corrections.energyWithMass += lost - heatCapacity * mass * this.restore(mass, energy, water);
   }
 
   updateGrids(): void {
     for (const { contents } of this.timeLevels) contents.clear();
     this.synthesisePrevious();
     this.storeAndMeasure();
+  }
+
+  private analyse(grid: GridState, spectral: SpectralState): void {
+    const { volume, surface } = this.geometry;
+    volume.toDivergence(grid.u, grid.v, spectral.divergence, spectral.vorticity);
+    volume.toSpectral(grid.temperature, spectral.temperature);
+    volume.toSpectral(grid.vapour, spectral.vapour);
+    surface.toSpectral(grid.logPressure, spectral.logPressure);
   }
 
   private measure(): void {
@@ -229,7 +244,8 @@ export class DynamicalCore {
     this.tendencies.prepareWave(m, this.current.spectral);
   }
 
-  private restore(mass: number, energy: number, water: number): void {
+  /** Returns the uniform warming, K. */
+  private restore(mass: number, energy: number, water: number): number {
     const { heatCapacity, vaporisationHeat } = this.context.thermodynamics;
     const massFactor = mass / this.total("mass");
     const logMassFactor = Math.log(massFactor);
@@ -247,5 +263,6 @@ export class DynamicalCore {
     });
     this.synthesiseFixed();
     for (const { contents } of this.timeLevels) contents.fixTotals(massFactor, waterFactor, warming);
+    return warming;
   }
 }

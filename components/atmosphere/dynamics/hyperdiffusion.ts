@@ -14,6 +14,8 @@ import type { Geometry } from "./geometry.js";
  */
 export class Hyperdiffusion {
   readonly arrays: Record<"kept" | "keptDivergence" | "stratification", Float64Array>;
+  /** Whether storm damping acted in the last leap. */
+  isDampingStorm = false;
   private readonly rates: Float64Array;
   private readonly constants: Record<
     "divergenceFactor" | "courantLimit" | "courantStrength" | "stormLimit" | "stormStrength" | "stormTop",
@@ -60,6 +62,7 @@ export class Hyperdiffusion {
     const { kept, keptDivergence, stratification } = this.arrays;
     const { levels, volume, radius } = this.geometry;
     const stormRate = (stormStrength * Math.max(0, peakSpeeds[levels.count - 1] - stormLimit)) / radius;
+    this.isDampingStorm = stormRate > 0;
     for (let k = 0; k < levels.count; k++) {
       const stormPerWavenumber = levels.full[k] > stormTop ? stormRate : 0;
       const courantPerWavenumber = (peakSpeeds[k] * leap) / (2 * radius);

@@ -46,7 +46,10 @@ export function allocateColumns(
       ["temperature", "humidity", "u", "v", "height", "saturation"],
       ROWS_PER_THREAD * memory.threadCount * layout.rowStride,
     ),
-    ...memory.allocateEach(["surfacePressure", "borrowed", "convectiveRain", "convectiveTop", "cosZenith"], grid.size),
+    ...memory.allocateEach(
+      ["surfacePressure", "borrowed", "convectiveRain", "convectiveTop", "cosZenith", "radiationRounding"],
+      grid.size,
+    ),
     sinLatitude: memory.copyOf(grid.evaluate(Math.sin)),
     surface: {
       ...memory.allocateEach(
@@ -116,8 +119,10 @@ export interface Columns {
   /** From convection, for clouds and cumulus friction: its rain in kg m-2 s-1, and the number of the highest level that it reaches. */
   readonly convectiveRain: Reals;
   readonly convectiveTop: Reals;
-  /** From the radiation: the cosine of the zenith angle, weighted by sunlight. */
+  /** From the radiation: the cosine of the zenith angle in the coming step, weighted by sunlight. */
   readonly cosZenith: Reals;
+  /** Heating that float32 radiation gives by rounding, W m-2. It is added to, as the fluxes are. */
+  readonly radiationRounding: Reals;
 }
 
 /** Changes the wind at one point, and returns the kinetic energy that it loses as heat. */

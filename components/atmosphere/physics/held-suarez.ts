@@ -9,6 +9,7 @@
 import { exp, type Int, kernel, LANES, log, max, type Real } from "../../../src/simd/lanes.js";
 import { workingRow } from "../dynamics/layout.js";
 import type { Columns } from "./columns.js";
+import { warnOfReferencePressure } from "./reference-pressure.js";
 import { builtInScheme } from "./scheme.js";
 
 export const heldSuarezForcing = builtInScheme({
@@ -24,7 +25,10 @@ export const heldSuarezForcing = builtInScheme({
     held_suarez_surface_timescale: "surfaceTime",
     potential_temperature_reference_pressure: "referencePressure",
   },
-  bind: ({ memory, columns, parameters }) => ({ applyRow: memory.bind(forceHeldSuarez, { columns, ...parameters }) }),
+  bind({ context, memory, columns, parameters, options }) {
+    warnOfReferencePressure("The Held-Suarez temperatures are stated", context.parameters, options.warn);
+    return { applyRow: memory.bind(forceHeldSuarez, { columns, ...parameters }) };
+  },
 });
 
 export interface HeldSuarez {

@@ -66,11 +66,15 @@ export interface SchemeSetup<Names extends NameMap, Outputs extends Diagnostics,
 
 /** It must conserve each column's energy and water, but for what it reports in `fluxes` or takes from `surface`. */
 export interface SchemeSteps {
+  /** Called between coupling steps, to set what the surfaces need in advance of the step from `time`. */
+  anticipate?(time: number): void;
   /** Called once in each physics step, before any row, with the seconds since the start date and CO2 in ppm. */
   prepare?(time: number, co2: number): void;
   /** It may only call bound kernels, so that it can run on any thread, unless `needsMainThread` is set. */
   applyRow(row: number): void;
   readonly needsMainThread?: boolean;
+  /** Whether its upward fluxes at the ground are to be checked against what the surfaces emit and reflect. */
+  readonly reportsSurfaceRadiation?: boolean;
   /** What an exact restart needs, but that the scheme can work out again from the air. */
   readonly cache?: NamedArrays;
   /** Readers for diagnostics that are derived from other arrays, in place of those of the setup. */

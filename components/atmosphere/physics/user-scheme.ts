@@ -119,6 +119,15 @@ export function userScheme(name: string, given: ColumnScheme | DeclaredScheme): 
   return { name, keys: {}, parameters, diagnostics, state, bind: (setup) => columnByColumn(name, declared, setup) };
 }
 
+/** A scheme that sends radiation down need not say what the ground sends back. */
+function completeUpwardFluxes({ fluxes, surface }: Column, hasEmission: boolean, stefanBoltzmann: number): void {
+  const emitted = hasEmission ? surface.surface_emissivity * stefanBoltzmann * surface.surface_temperature ** 4 : 0;
+  fluxes.longwave_up ||= emitted + (1 - surface.surface_emissivity) * fluxes.longwave_down;
+  fluxes.shortwave_up ||=
+    surface.surface_albedo * (fluxes.shortwave_down - fluxes.shortwave_direct) +
+    surface.surface_direct_albedo * fluxes.shortwave_direct;
+}
+
 function columnByColumn(
   name: string,
   scheme: DeclaredScheme,
@@ -175,6 +184,7 @@ function columnByColumn(
 
         scheme.apply(column);
 
+        completeUpwardFluxes(column, name === "radiation", thermodynamics.stefanBoltzmann);
         link.store(cell);
         state.store(row, i);
         diagnostics.store(row, i);

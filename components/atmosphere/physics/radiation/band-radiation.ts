@@ -19,7 +19,7 @@ import {
 } from "../clouds/diagnostic-clouds.js";
 import { builtInScheme } from "../scheme.js";
 import type { HeldRadiation } from "./held-radiation.js";
-import { allocateSolution, balanceRadiation, holdRadiation } from "./held-radiation.js";
+import { allocateSolution, holdRadiation } from "./held-radiation.js";
 import { type Longwave, solveLongwave } from "./longwave.js";
 import { longwaveBands } from "./longwave-bands.js";
 import { ozoneProfile } from "./ozone.js";
@@ -47,7 +47,7 @@ export const bandRadiation = builtInScheme({
     const held = allocateSolution(context, columns);
     const { solution } = held;
     const longwave = longwaveBands(context);
-    const solve = memory.bind(solveBands, {
+    const solveRow = memory.bind(solveBands, {
       ...held,
       ...parameters,
       clouds: cloudConstants(parameters, columns, options.hasClouds ?? false),
@@ -55,13 +55,8 @@ export const bandRadiation = builtInScheme({
       shortwave: shortwaveBands(context),
       ozone: ozoneProfile(context, columns.layout),
     });
-    const balance = memory.bind(balanceRadiation, held);
-    const solveRow = (row: number): void => {
-      solve(row);
-      if (memory.isSingle) balance(row);
-    };
     return {
-      ...holdRadiation(context, held, options, { solveRow, setCo2: longwave.setCo2 }),
+      ...holdRadiation(context, held, options, { solveRow, setCo2: longwave.setCo2, isSingle: memory.isSingle }),
       derived: {
         clt: (buffer) => context.math.combine(buffer, 100, solution.cloudCover),
         rsutcs: () => solution.clearReflected,

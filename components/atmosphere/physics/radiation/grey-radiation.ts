@@ -10,6 +10,7 @@
 
 import { exp, type Int, kernel, LANES, perLevel, type Real } from "../../../../src/simd/lanes.js";
 import { gridShift, workingRow } from "../../dynamics/layout.js";
+import { warnOfReferencePressure } from "../reference-pressure.js";
 import { builtInScheme } from "../scheme.js";
 import type { HeldRadiation } from "./held-radiation.js";
 import { allocateSolution, holdRadiation } from "./held-radiation.js";
@@ -26,6 +27,7 @@ export const greyRadiation = builtInScheme({
     potential_temperature_reference_pressure: "referencePressure",
   },
   bind({ context, memory, columns, parameters, options }) {
+    warnOfReferencePressure("Grey radiation's optical depths are stated", context.parameters, options.warn);
     const held = allocateSolution(context, columns);
     return holdRadiation(context, held, options, {
       solveRow: memory.bind(solveGreyRadiation, { ...held, ...parameters }),
@@ -94,7 +96,7 @@ export const solveGreyRadiation = kernel("solveGreyRadiation", (scheme: GreyRadi
     }
     solution.outgoing[cell] = up;
     solution.transmissivity[cell] = transmissivity;
-    solution.shortwaveAbsorbed[cell] = entering - sunlight;
+    solution.skyReflection[cell] = scheme.skyAlbedo * solution.sunlight[cell];
     solution.shortwaveDown[cell] = sunlight;
     solution.longwaveDown[cell] = down;
   }

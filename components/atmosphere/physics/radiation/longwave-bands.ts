@@ -25,7 +25,11 @@ const CO2_CENTRE = 667;
  * Absorption by CO2 falls exponentially from 667 cm-1, so more CO2 moves each level of opacity outward in proportion to
  * the logarithm of its concentration: here the opaque interval widens.
  */
-export function longwaveBands({ memory, parameters }: AtmosphereContext): Longwave & { setCo2(ppm: number): void } {
+export function longwaveBands({
+  memory,
+  parameters,
+  thermodynamics,
+}: AtmosphereContext): Longwave & { setCo2(ppm: number): void } {
   const p = parameters.numbers(
     {
       longwave_vapor_absorption: "vapour",
@@ -47,7 +51,8 @@ export function longwaveBands({ memory, parameters }: AtmosphereContext): Longwa
       longwave_continuum_window_edge_factor: "edgeContinuum",
       longwave_trace_gas_window_edge_factor: "edgeTrace",
       longwave_trace_gas_window_factor: "windowTrace",
-      potential_temperature_reference_pressure: "referencePressure",
+      radiation_reference_pressure: "referencePressure",
+      radiation_reference_gravity: "referenceGravity",
     },
     "radiation",
   );
@@ -66,6 +71,7 @@ export function longwaveBands({ memory, parameters }: AtmosphereContext): Longwa
   let heldPpm = Number.NaN;
   return {
     ...p,
+    massPerPressure: p.referenceGravity / thermodynamics.gravity,
     count: absorption.length,
     absorption: Float64Array.from(absorption.flat()),
     planck,

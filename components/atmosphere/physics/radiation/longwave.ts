@@ -23,9 +23,11 @@ export interface Longwave {
   /** For each: a, b, c, where it carries the share a + b x + c x^2 of sigma T^4, with x = (T - 250 K) / 50 K.
    * They change with CO2, so they cannot be a Table: each is stored PLANCK_COPIES times, to fill any vector. */
   readonly planck: Reals;
-  /** For each, the optical depth per unit of: vapour times pressure, vapour times vapour pressure, (p / p0)^2, ozone. */
+  /** For each, the optical depth per unit of: vapour times pressure, vapour times vapour pressure, mass times pressure, ozone. */
   readonly absorption: Table;
   readonly referencePressure: Real;
+  /** The mass of air per unit of pressure, relative to that at the reference gravity. */
+  readonly massPerPressure: Real;
   /** The continuum weakens by a factor e for each warming of this many K. */
   readonly continuumScale: Real;
 }
@@ -64,7 +66,7 @@ export function solveLongwave(
     lines[k] =
       (vapour * levels.thickness[k] * columns.surfacePressure[cell] * levels.full[k] * surfaceShare) / air.gravity;
     continuum[k] = lines[k] * vapour * exp((CONTINUUM_TEMPERATURE - temperature[at]) / bands.continuumScale);
-    broadened[k] = (levels.half[k + 1] ** 2 - levels.half[k] ** 2) * surfaceShare ** 2;
+    broadened[k] = (levels.half[k + 1] ** 2 - levels.half[k] ** 2) * surfaceShare ** 2 * bands.massPerPressure;
     blackBody[k] = air.stefanBoltzmann * temperature[at] ** 4;
     scaledTemperature[k] = (temperature[at] - PLANCK_TEMPERATURE) * (1 / PLANCK_SPAN);
   }

@@ -15,6 +15,8 @@ export interface Shortwave {
   /** For each: its share of the sunlight; absorption per unit of vapour, of air, of ozone and of cloud; backscatter by air. */
   readonly optics: Table;
   readonly referencePressure: Real;
+  /** The mass of air per unit of pressure, relative to that at the reference gravity. */
+  readonly massPerPressure: Real;
   /** The slant path of diffuse light, and its inverse. */
   readonly diffusivityFactor: Real;
   readonly perDiffusivityFactor: Real;
@@ -26,7 +28,7 @@ const OPTICS = 6;
  * Ultraviolet and visible light, which ozone absorbs and air scatters; and the near infrared in a weak and a strong
  * part, fitted to the absorptance of vapour in Lacis and Hansen (1974).
  */
-export function shortwaveBands({ parameters }: AtmosphereContext): Shortwave {
+export function shortwaveBands({ parameters, thermodynamics }: AtmosphereContext): Shortwave {
   const p = parameters.numbers(
     {
       shortwave_visible_fraction: "visible",
@@ -41,7 +43,8 @@ export function shortwaveBands({ parameters }: AtmosphereContext): Shortwave {
       shortwave_strong_band_air_factor: "strongAir",
       shortwave_strong_band_cloud_factor: "strongCloud",
       shortwave_diffusivity_factor: "diffusivityFactor",
-      potential_temperature_reference_pressure: "referencePressure",
+      radiation_reference_pressure: "referencePressure",
+      radiation_reference_gravity: "referenceGravity",
     },
     "radiation",
   );
@@ -54,6 +57,7 @@ export function shortwaveBands({ parameters }: AtmosphereContext): Shortwave {
     count: optics.length,
     optics: Float64Array.from(optics.flat()),
     referencePressure: p.referencePressure,
+    massPerPressure: p.referenceGravity / thermodynamics.gravity,
     diffusivityFactor: p.diffusivityFactor,
     perDiffusivityFactor: 1 / p.diffusivityFactor,
   };
@@ -145,7 +149,7 @@ export function solveShortwave(
   for (let band = 0, first = 0; band < bands.count; band++, first += OPTICS) {
     const entering = optics[first] * solution.sunlight[cell];
     for (let k = 0; k < levels.count; k++) {
-      const mass = levels.thickness[k] * surfaceShare;
+      const mass = levels.thickness[k] * surfaceShare * bands.massPerPressure;
       transmission[k] = exp(
         -path * (optics[first + 1] * vapour[k] + optics[first + 2] * mass) - airMass * optics[first + 3] * ozone[k],
       );
@@ -167,12 +171,10 @@ export function solveShortwave(
     }
     solveByAdding(levels.count, entering, albedo, slant, backscatter, transmission, absorbed, cloudy);
   }
-  let total: Real = 0;
   for (let k = 0; k < levels.count; k++) {
     solution.absorbed[top + shift + k * layout.longitudeCount] = absorbed[k];
-    total += absorbed[k];
   }
-  solution.shortwaveAbsorbed[cell] = total;
+  solution.skyReflection[cell] = cloudy[0] - albedo * cloudy[1];
   solution.shortwaveDown[cell] = cloudy[1];
   solution.shortwaveDirect[cell] = clearFraction * cloudy[1];
   solution.clearReflected[cell] = clear[0];
