@@ -11,12 +11,17 @@ test("for a user of the package, right field names compile and misspelt ones do 
   const source = file(
     "user.mts",
     `import { createSimulation } from "terrella";
+     import { scoreRun } from "terrella";
+     import { DateTime, Duration } from "luxon";
      import "terrella/components";
      import "terrella/calibration";
      declare module "terrella/components" { interface CustomFields { dust_flux: true } }
      const sim = await createSimulation({ mode_name: "slabplanet", t_end: "30days" });
      const temperature: Float64Array | undefined = sim.modelSims.ocean?.getField("surface_temperature");
      console.log(temperature, sim.fields.dust_flux, sim.modelSims.atmos.getField("dust_flux"));
+     const year = Duration.fromObject({ years: 1 });
+     await createSimulation({ start_date: DateTime.utc(1979), t_end: year });
+     await scoreRun("run", { spinup: year });
      // @ts-expect-error
      sim.modelSims.ocean?.getField("surface_temprature");
      // @ts-expect-error
@@ -26,6 +31,7 @@ test("for a user of the package, right field names compile and misspelt ones do 
   );
   mkdirSync(join(dirname(source), "node_modules"));
   symlinkSync(packageFile(), join(dirname(source), "node_modules", "terrella"), "junction");
+  symlinkSync(packageFile("node_modules/@types"), join(dirname(source), "node_modules", "@types"), "junction");
   const flags = "--noEmit --strict --module nodenext --target es2022".split(" ");
   const result = spawnSync(process.execPath, [packageFile("node_modules/typescript/bin/tsc"), ...flags, source], {
     cwd: dirname(source),

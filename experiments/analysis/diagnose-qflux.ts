@@ -8,13 +8,14 @@ import { loadHdf5 } from "../../src/io/hdf5.js";
 import { CF_CONVENTIONS, FILL_VALUE, gridLayout } from "../../src/io/netcdf/cf-grid.js";
 import { defineNetcdf } from "../../src/io/netcdf/writer.js";
 import { createTomlDict } from "../../src/io/parameter-files.js";
+import type { DurationInput } from "../../src/time/duration.js";
 import { modeOf } from "../config/mode-rules.js";
 import { openRun } from "../run/open-run.js";
 import { PARAMETER_LOG } from "../run/resolved-config.js";
 import { FinishedRun } from "./finished-run.js";
 
 export interface QFluxOptions {
-  readonly spinup?: string;
+  readonly spinup?: DurationInput;
   /** Of the slab that will use it, m; by default `slab_ocean_depth`. */
   readonly depth?: number;
   readonly force?: boolean;

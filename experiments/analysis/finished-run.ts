@@ -6,7 +6,7 @@ import type { Hdf5 } from "../../src/io/hdf5.js";
 import { readTextFile } from "../../src/io/text-file.js";
 import { Calendar, SECONDS_PER_DAY } from "../../src/time/calendar.js";
 import { parseDate } from "../../src/time/dates.js";
-import { parseDuration } from "../../src/time/duration.js";
+import { type DurationInput, parseDuration } from "../../src/time/duration.js";
 import { Timeline } from "../../src/time/timeline.js";
 import type { ConfigSource } from "../config/config.js";
 import type { RunSettings } from "../config/schema.js";
@@ -43,8 +43,8 @@ export class FinishedRun {
   }
 
   /** The time at which the spin-up ends. By default that is after a year in a run of two or more, and else at the start. */
-  spinup(given?: string): number {
-    const after = (duration: string): number => this.timeline.after(parseDuration(duration));
+  spinup(given?: DurationInput): number {
+    const after = (duration: DurationInput): number => this.timeline.after(parseDuration(duration));
     if (given !== undefined) return within("--spinup", () => after(given === "0" ? "0days" : given));
     return this.summary.simulated_days * SECONDS_PER_DAY >= after("2years") ? after("1years") : 0;
   }

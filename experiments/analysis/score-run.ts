@@ -2,13 +2,14 @@ import type { ObservationHints } from "../../src/diagnostics/scores/observations
 import { compareWithObservations, type Score } from "../../src/diagnostics/scores/score.js";
 import { InputError, type Warn, warnOnConsole } from "../../src/errors.js";
 import { loadHdf5 } from "../../src/io/hdf5.js";
+import type { DurationInput } from "../../src/time/duration.js";
 import { FinishedRun } from "./finished-run.js";
 
 export interface ScoreOptions extends ObservationHints {
   /** NetCDF files of observations; by default, the bundled ones. */
   readonly observations?: readonly string[];
   /** How much of the start to leave out, as `"1years"`. */
-  readonly spinup?: string;
+  readonly spinup?: DurationInput;
   readonly warn?: Warn;
 }
 

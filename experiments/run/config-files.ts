@@ -6,6 +6,7 @@ import { notesOn } from "../../src/io/config-keys.js";
 import { packageFile } from "../../src/io/package-files.js";
 import { defaultParameters } from "../../src/io/parameter-files.js";
 import { readSettingsFile } from "../../src/io/settings-file.js";
+import { withTextAsTyped } from "../../src/io/typed-text.js";
 import { didYouMean } from "../../src/suggest.js";
 import type { ConfigSource } from "../config/config.js";
 import { Config } from "../config/config.js";
@@ -38,7 +39,8 @@ function resolvePaths(value: unknown, directory: string): unknown {
 /** Validates the settings, with each path taken from the folder of the file that gave it. Later sources win. */
 export function readConfig(sources: readonly ConfigSource[], ignoreUnknown: boolean, warn: Warn): Config {
   const pathKeys = CONFIG_KEYS.filter((key) => notesOn(runSchema.shape[key]).isPath);
-  const resolved = sources.map(({ origin, values, directory }) => {
+  const resolved = sources.map(({ origin, values: given, directory }) => {
+    const values = withTextAsTyped(runSchema, given);
     const paths = pathKeys.filter((key) => key in values).map((key) => [key, resolvePaths(values[key], directory)]);
     return { origin, values: { ...values, ...Object.fromEntries(paths) } };
   });

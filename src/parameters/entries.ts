@@ -1,3 +1,4 @@
+import { DateTime, Duration } from "luxon";
 import { InputError } from "../errors.js";
 import { didYouMean } from "../suggest.js";
 
@@ -23,7 +24,7 @@ export interface ParameterEntry {
 }
 
 /** Parameters by name. A bare value is short for `{ value }`. */
-export type ParameterTables = Record<string, ParameterEntry | ParameterValue>;
+export type ParameterTables = Record<string, ParameterEntry | ParameterValue | DateTime | DateTime[]>;
 
 /** Attributes of ours, of ClimaParams and of EnsembleKalmanProcesses. */
 const KNOWN_ATTRIBUTES = [
@@ -32,14 +33,21 @@ const KNOWN_ATTRIBUTES = [
 ];
 
 export function isTable(value: unknown): value is Record<string, unknown> {
-  return typeof value === "object" && value !== null && !Array.isArray(value) && !(value instanceof Date);
+  const isTime = value instanceof Date || DateTime.isDateTime(value) || Duration.isDuration(value);
+  return typeof value === "object" && value !== null && !Array.isArray(value) && !isTime;
 }
 
 export const show = (value: unknown): string => (typeof value === "number" ? String(value) : JSON.stringify(value));
 
+function withJsDates(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(withJsDates);
+  return DateTime.isDateTime(value) ? value.toJSDate() : value;
+}
+
 /** A copy of what the user wrote for one parameter, as a table with well-formed attributes. */
 export function toEntry(written: unknown): ParameterEntry {
   const { tag, ...entry }: Record<string, unknown> = isTable(written) ? written : { value: written };
+  if (entry.value !== undefined) entry.value = withJsDates(entry.value);
   if (tag !== undefined) entry.tags ??= tag;
   // Without this, a misspelt `value` would leave the default in force unnoticed.
   const unknown = Object.keys(entry).find((attribute) => !KNOWN_ATTRIBUTES.includes(attribute));

@@ -1,6 +1,8 @@
 import { expect, test } from "vitest";
-import { nestedSettings } from "../../cli/set-option.js";
+import { nestedSettings, setOptions } from "../../cli/set-option.js";
+import { readConfig, readConfigSource } from "../../experiments/run/config-files.js";
 import { backendSchema } from "../../src/calibration/backends/backend-schema.js";
+import { CalibrationFile } from "../../src/calibration/config/calibration-file.js";
 import { anyTable, dateText, list, optional, parseWith, table, text } from "../../src/io/config-values.js";
 import { readSettingsFile } from "../../src/io/settings-file.js";
 import { scratch } from "../support/files.js";
@@ -63,3 +65,12 @@ test("numbers stay numbers where a key takes one, through aliases too, and dates
 
 test("TOML's refusal of a leading zero says what to do", () =>
   expect(() => readSettingsFile(file("a.toml", "account = 0123"))).toThrow("Put text in quotes"));
+
+test("text stays as it was typed when files and flags are merged", () => {
+  const source = readConfigSource(file("a.yaml", "backend:\n  account: 0123\n"), "calibrations");
+  const { backend } = new CalibrationFile(source, nestedSettings(["backend.partition=1e3"])).settings;
+  expect(backend).toMatchObject({ account: "0123", partition: "1e3" });
+  const run = [readConfigSource(file("b.yaml", "coupler_output_dir: 001")), setOptions(["restart_dir=1.0"])];
+  const { settings } = readConfig(run, false, () => {});
+  expect([settings.coupler_output_dir.slice(-3), settings.restart_dir.slice(-3)]).toEqual(["001", "1.0"]);
+});

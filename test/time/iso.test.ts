@@ -1,6 +1,6 @@
 import { DateTime, Duration } from "luxon";
 import { expect, test } from "vitest";
-import { createSimulation } from "../../experiments/index.js";
+import { createSimulation, createTomlDict } from "../../experiments/index.js";
 import { Calendar } from "../../src/time/calendar.js";
 import { dateTimeToText, formatDate, parseDate } from "../../src/time/dates.js";
 import { formatDuration, parseDuration } from "../../src/time/duration.js";
@@ -84,4 +84,9 @@ test("a simulation takes luxon's objects for its start, its length, its steps an
   for (let step = 0; step < 3; step++) sim.step();
   sim.close();
   expect([sim.tspan[1], seen]).toEqual([29 * 86400, ["1980-02-01T06:00:00"]]);
+});
+
+test("a parameter that is a date may be a DateTime", () => {
+  const { entries } = createTomlDict({ defaultFile: { epoch: DateTime.utc(2000, 1, 1, 12) } });
+  expect(entries.get("epoch").value).toEqual(new Date("2000-01-01T12:00Z"));
 });

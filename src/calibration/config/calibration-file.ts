@@ -2,6 +2,7 @@ import { resolve } from "node:path";
 import type { z } from "zod";
 import { InputError, within } from "../../errors.js";
 import { parseWith } from "../../io/config-values.js";
+import { withTextAsTyped } from "../../io/typed-text.js";
 import { isTable } from "../../parameters/entries.js";
 import { FunctionLink, type ModelFunction } from "../model/function-link.js";
 import { type AnyLink, isModelLink } from "../model/model-link.js";
@@ -47,7 +48,10 @@ export class CalibrationFile {
   readonly given: { link?: AnyLink; prior?: Prior; observations?: Observation | ObservationSeries };
 
   constructor(source: CalibrationSource, changes: Changes = {}) {
-    const { model, parameters, observations, ...rest } = source.values as Record<string, unknown>;
+    const { model, parameters, observations, ...rest } = withTextAsTyped(
+      calibrationSchema,
+      source.values as Record<string, unknown>,
+    );
     const has = <Kind>(value: unknown, method: string): Kind | undefined =>
       isTable(value) && typeof value[method] === "function" ? (value as Kind) : undefined;
     this.origin = source.origin;
@@ -69,7 +73,7 @@ export class CalibrationFile {
     };
     if (typeof parameters === "string" && isTable(changes.parameters))
       this.refuse("parameters", `they are in ${parameters}, which --set cannot change. Edit that file.`);
-    this.written = merged(plain, changes) as typeof this.written;
+    this.written = merged(plain, withTextAsTyped(calibrationSchema, changes)) as typeof this.written;
     this.settings = parseWith(calibrationSchema, this.written, (key) =>
       Object.hasOwn(changes, key) ? `${this.origin} with --set` : this.origin,
     );
