@@ -80,9 +80,9 @@ async function slabClimate(changes: RunConfig): Promise<void> {
   const report = (): void => {
     const [north, south, tas] = [0, 1, 2].map((index) => days.map((day) => day[index]));
     const range = (areas: number[]): string => `${Math.min(...areas).toFixed(1)} to ${Math.max(...areas).toFixed(1)}`;
-    const warmth = (tas.reduce((a, b) => a + b) / tas.length).toFixed(2);
+    const meanTemperature = (tas.reduce((a, b) => a + b) / tas.length).toFixed(2);
     console.log(
-      `  ${sim.date.year - 1}: tas ${warmth} K; ice north ${range(north)}, south ${range(south)} million km2`,
+      `  ${sim.date.year - 1}: tas ${meanTemperature} K; ice north ${range(north)}, south ${range(south)} million km2`,
     );
     days = [];
   };

@@ -13,11 +13,16 @@ export function stepToDay(sim: CoupledSimulation, day: number): void {
 export const smallest = (values: Float64Array): number => values.reduce((a, b) => Math.min(a, b));
 export const largest = (values: Float64Array): number => values.reduce((a, b) => Math.max(a, b));
 
-export function describeBudgets({ conservationChecks }: CoupledSimulation): string {
-  return Object.values(conservationChecks ?? {})
-    .map(
-      ({ quantity, residual, fixer, units }) =>
-        `${quantity} residual ${residual.toExponential(1)}, fixer ${fixer.toPrecision(2)} ${units}`,
-    )
-    .join("; ");
+export function describeBudgets({ conservationChecks: checks, fixers }: CoupledSimulation): string {
+  const { warming, water, mass, storm_damping_fraction } = fixers.sizes();
+  const residuals = Object.values(checks ?? {}).map(({ residual, units }) => `${residual.toExponential(1)} ${units}`);
+  const sources = Object.entries(checks?.energy.sources(fixers.rounding) ?? {}).map(
+    ([name, rate]) => `${name} ${rate.toPrecision(2)}`,
+  );
+  return [
+    `residuals ${residuals.join(", ")}`,
+    `fixers ${warming.toPrecision(2)} W m-2, ${water.toPrecision(2)} mm/day, ${mass.toPrecision(2)} Pa/day`,
+    `storm damping ${(100 * storm_damping_fraction).toFixed(1)}%`,
+    sources.join(", "),
+  ].join("; ");
 }
