@@ -7,6 +7,7 @@ import type { CheckedSettings } from "../../src/io/config-keys.js";
 import type { TimeVaryingField } from "../../src/time/time-interpolation.js";
 import type { BoundaryData, InputRecords } from "./boundary-data.js";
 import type { BoundarySettings } from "./keys.js";
+import { isEarthlike, onRemainingLand, withZeroMeanOverSea, zonalMeanOverSea } from "./other-coastline.js";
 import { followRecords } from "./records-in-time.js";
 
 /** Shares of the sea that may lack data: with a warning, and at all. Ships leave a quarter of it unobserved. */
@@ -15,6 +16,9 @@ const GAP_LIMITS = {
   sic: { quiet: 0.05, most: 0.25 },
   qflux: { quiet: 0.05, most: 0.5 },
 };
+
+/** The mean height of open sea, in m, beyond which a terrain and a coastline cannot be of one world. */
+const HIGHEST_SEA = 50;
 
 /** In place. A missing value becomes the lowest. */
 function clamp(field: Field, lowest: number, highest: number): Field {
@@ -26,6 +30,7 @@ function clamp(field: Field, lowest: number, highest: number): Field {
 /** The boundary data, from the user's files or the bundled ones, on any grid. */
 export class Earth {
   private land: Field | undefined;
+  private readonly warned = new Set<string>();
   private terrain: { file: InputRecords; heights: Field } | undefined;
   /** By source and target: most inputs share a grid. */
   private readonly regridders = new Map<string, Map<Grid, Regridder>>();
@@ -41,31 +46,19 @@ export class Earth {
 
   /** On the atmosphere's grid, which decides the coastline for every component. */
   landFraction(): Field {
-    if (this.land) return this.land;
-    const file = this.data.open("land_fraction");
-    const given = this.onlyRecord(file);
-    if (given.includes(Number.NaN)) file.refuse("has missing values. Give 0 over the sea.");
-    const fraction = this.covering(file, this.context.grid, clamp(given, 0, 1));
     const threshold = this.config.settings.land_fraction_threshold;
-    this.land = threshold === undefined ? fraction : binaryMask(fraction, threshold);
-    return this.land;
+    return threshold === undefined ? this.givenLand() : binaryMask(this.givenLand(), threshold);
   }
 
   /** In m. The sea floor, and anything missing, is taken to be at sea level. */
   orography(grid: Grid): Field {
-    const { file, heights } = this.heightsAboveSea();
-    return this.covering(file, grid, heights);
+    return this.terrainMoment(grid, 1);
   }
 
   /** The standard deviation of the terrain within each cell, m. */
   terrainRoughness(grid: Grid): Field {
     const mean = this.orography(grid);
-    const { file, heights } = this.heightsAboveSea();
-    return this.covering(
-      file,
-      grid,
-      heights.map((metres) => metres * metres),
-    ).map((square, cell) => Math.sqrt(Math.max(0, square - mean[cell] ** 2)));
+    return this.terrainMoment(grid, 2).map((square, cell) => Math.sqrt(Math.max(0, square - mean[cell] ** 2)));
   }
 
   /** In ppm. */
@@ -81,12 +74,23 @@ export class Earth {
     return this.overSea("qflux", grid, seaFraction, [Number.NEGATIVE_INFINITY, Number.POSITIVE_INFINITY], this.span);
   }
 
-  /** The share of the land that is ice sheet. */
-  iceSheetFraction(grid: Grid): Field {
+  /** The share of the land that is ice sheet. A file gives the share of the whole cell, as CMIP's sftgif does. */
+  iceSheetFraction(grid: Grid, landFraction: Field): Field {
+    const ofLand = (cover: Field): Field =>
+      cover.map((share, cell) => (landFraction[cell] > 0 ? Math.min(1, share / landFraction[cell]) : 0));
+    const { ice_sheet_file, ice_sheet_variable, ice_sheet_units } = this.config.settings;
+    if (ice_sheet_file ?? ice_sheet_variable ?? ice_sheet_units) {
+      const file = this.data.open("ice_sheet");
+      return ofLand(this.covering(file, grid, clamp(this.onlyRecord(file), 0, 1)));
+    }
     const [ice, land] = ["ice_sheet_fraction", "land_fraction"].map((name) => this.data.open("land_fraction", name));
-    return this.regridder(ice, grid)
+    const shares = this.regridder(ice, grid)
       .apply(ice.read(0), { mask: land.read(0) })
       .map((share) => share || 0);
+    if (!this.fitsToCoastline()) return shares;
+    this.warnOfFit("the Earth's ice sheets are kept only where both worlds have land", "ice_sheet_file");
+    const earthLand = this.earthLand(grid);
+    return ofLand(shares.map((share, cell) => share * Math.min(earthLand[cell], landFraction[cell])));
   }
 
   /** In K, and no colder than freezing sea water. With `atStart`, only the run's first moment is needed. */
@@ -112,9 +116,10 @@ export class Earth {
     const regridder = this.regridder(file, grid);
     const gapsAreZero = name === "sic" && settings.sic_missing_is_zero;
     const fillGaps = gapFiller(grid);
+    const fit = this.fitOverSea(name, file.grid, grid, seaFraction);
     let hasWarned = false;
     const read = (record: number): Field => {
-      const given = file.read(record);
+      const given = fit ? fit(file.read(record)) : file.read(record);
       const field = regridder.apply(gapsAreZero ? given.map((value) => value || 0) : given);
       const gap =
         grid.mean(field.map((value, cell) => (Number.isNaN(value) ? seaFraction[cell] : 0))) / grid.mean(seaFraction);
@@ -127,7 +132,8 @@ export class Earth {
         this.warn(`${file.path} ${lack} Gaps take the value of the nearest sea that has one.`);
         hasWarned = true;
       }
-      return clamp(fillGaps(field), ...limits);
+      const filled = clamp(fillGaps(field), ...limits);
+      return fit && name === "qflux" ? withZeroMeanOverSea(grid, filled, seaFraction) : filled;
     };
     if (file.records === 1 && file.time) this.warn(`${file.path} has one record, which is used for every date.`);
     return followRecords(file, read, {
@@ -136,6 +142,84 @@ export class Earth {
       limits,
       isClimatology: settings[`${name}_climatology`],
     });
+  }
+
+  /** Gives a bundled map the zonal mean of the Earth's sea under the Earth's land. An aquaplanet has it everywhere. */
+  private fitOverSea(
+    name: keyof typeof GAP_LIMITS,
+    source: Grid,
+    grid: Grid,
+    seaFraction: Field,
+  ): ((given: Field) => Field) | undefined {
+    const { settings } = this.config;
+    if (settings[`${name}_file`] !== undefined || settings.fit_bundled_maps === false) return undefined;
+    const isAquaplanet = grid.size > 1 && seaFraction.every((sea) => sea > 1 - 1e-9);
+    if (!isAquaplanet && !this.isOtherWorld()) return undefined;
+    const balanced = name === "qflux" ? ", and a mean of zero over the sea" : "";
+    this.warnOfFit(`the bundled ${name} takes its zonal mean where the Earth has land${balanced}`, `${name}_file`);
+    const earthLand = this.earthLand(source);
+    return (given) =>
+      zonalMeanOverSea(source, given, earthLand).map((mean, cell) =>
+        isAquaplanet || earthLand[cell] >= 0.5 || Number.isNaN(given[cell]) ? mean : given[cell],
+      );
+  }
+
+  private givenLand(): Field {
+    if (this.land) return this.land;
+    const file = this.data.open("land_fraction");
+    const given = this.onlyRecord(file);
+    if (given.includes(Number.NaN)) file.refuse("has missing values. Give 0 over the sea.");
+    this.land = this.covering(file, this.context.grid, clamp(given, 0, 1));
+    return this.land;
+  }
+
+  private earthLand(grid: Grid): Field {
+    const file = this.data.open("land_fraction", "land_fraction");
+    return this.regridder(file, grid).apply(file.read(0));
+  }
+
+  /** Only a mode that has a coastline asks for it, and it does so before any other map. */
+  private fitsToCoastline(): boolean {
+    const { land_fraction_file, fit_bundled_maps } = this.config.settings;
+    return this.land !== undefined && land_fraction_file !== undefined && fit_bundled_maps !== false;
+  }
+
+  private isOtherWorld(): boolean {
+    const { grid } = this.context;
+    return this.fitsToCoastline() && !isEarthlike(grid, this.givenLand(), this.earthLand(grid));
+  }
+
+  private warnOfFit(what: string, key: string): void {
+    if (this.isOtherWorld())
+      this.warnOnce(`land_fraction_file is not the Earth's coastline: ${what}. Set ${key} for your own.`);
+  }
+
+  private warnOnce(message: string): void {
+    if (!this.warned.has(message)) this.warn(message);
+    this.warned.add(message);
+  }
+
+  /** The cell mean of the height, or of its square, with the sea at sea level. */
+  private terrainMoment(grid: Grid, power: 1 | 2): Field {
+    const { file, heights } = this.heightsAboveSea();
+    const moment = this.covering(file, grid, power === 1 ? heights : heights.map((metres) => metres * metres));
+    const isBundled = this.config.settings.orography_file === undefined;
+    if (this.land === undefined || (isBundled && !this.fitsToCoastline())) return moment;
+    const land = new Regridder(this.context.grid, grid).apply(this.landFraction());
+    if (isBundled) {
+      this.warnOfFit("the Earth's terrain is kept only where both worlds have land", "orography_file");
+      return onRemainingLand(moment, land, this.earthLand(grid));
+    }
+    const openSea = land.map((fraction) => Number(fraction < 1e-9));
+    const seaHeight =
+      grid.mean(this.covering(file, grid, heights).map((metres, cell) => metres * openSea[cell])) / grid.mean(openSea);
+    if (!(seaHeight > HIGHEST_SEA)) return moment;
+    const isLowered = this.fitsToCoastline();
+    if (grid === this.context.grid)
+      this.warnOnce(
+        `orography_file puts the open sea at a mean height of ${Math.round(seaHeight)} m${isLowered ? ", so it is lowered to sea level" : ""}. Give a land_fraction_file that matches it.`,
+      );
+    return isLowered ? moment.map((value, cell) => value * land[cell]) : moment;
   }
 
   private heightsAboveSea(): { file: InputRecords; heights: Field } {

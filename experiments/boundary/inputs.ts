@@ -1,6 +1,6 @@
 // The maps that a run can take from a file, and what each must look like.
 
-const INPUT_NAMES = ["sst", "sic", "land_fraction", "orography", "qflux"] as const;
+const INPUT_NAMES = ["sst", "sic", "land_fraction", "orography", "qflux", "ice_sheet"] as const;
 export type InputName = (typeof INPUT_NAMES)[number];
 
 export interface InputKind {
@@ -46,8 +46,16 @@ export const INPUTS: Record<InputName, InputKind> = {
     otherUnits: ["%"],
     isPlausible: isFraction,
   },
+  ice_sheet: {
+    description: "the area fraction of ice sheets",
+    bundled: "land.nc",
+    usualNames: ["ice_sheet", "ice_sheet_fraction", "sftgif", "icemask", "ice_mask", "glac"],
+    units: "1",
+    otherUnits: ["%"],
+    isPlausible: isFraction,
+  },
   qflux: {
-    description: "the heat that currents bring to the slab",
+    description: "the ocean heat flux convergence",
     bundled: "qflux.nc",
     usualNames: ["qflux", "ocean_qflux", "q_flux"],
     units: "W m-2",

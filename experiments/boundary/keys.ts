@@ -40,7 +40,14 @@ export const SEA_ICE_KEYS = {
   sic_missing_is_zero: defaulted(flag(), false, "Take its gaps for open water, in place of filling them."),
 };
 
+const FIT_KEYS = {
+  fit_bundled_maps: defaulted(flag(), true, "Whether the bundled maps are fitted to a coastline that is not theirs."),
+};
+
+export const ICE_SHEET_KEYS = inputKeys("ice_sheet");
+
 export const COASTLINE_KEYS = {
+  ...FIT_KEYS,
   ...inputKeys("land_fraction"),
   land_fraction_threshold: optional(
     number(0.001, 1),
@@ -58,6 +65,7 @@ export const QFLUX_KEYS = {
   }),
   ...inputKeys("qflux", withQFlux),
   qflux_climatology: optional(flag(), CLIMATOLOGY_HELP, withQFlux),
+  ...FIT_KEYS,
 };
 
 export type BoundarySettings = SettingsOf<
@@ -65,6 +73,7 @@ export type BoundarySettings = SettingsOf<
     typeof SST_KEYS &
     typeof SEA_ICE_KEYS &
     typeof COASTLINE_KEYS &
+    typeof ICE_SHEET_KEYS &
     typeof OROGRAPHY_KEYS &
     typeof QFLUX_KEYS
 >;

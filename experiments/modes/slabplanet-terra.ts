@@ -10,6 +10,11 @@ export const slabplanetTerra = defineMode({
   wire: (context) => ({
     landFraction: context.grid.newField(1),
     atmos: () => moistAtmosphere(context, true),
-    land: (own) => bucketLand(own, context.earth, { iceSheetFraction: own.grid.newField(), drains: false }),
+    land: (own) => {
+      const { earth, settings } = context;
+      const hasIce = settings.ice_sheet_file ?? settings.ice_sheet_variable ?? settings.ice_sheet_units;
+      const iceSheetFraction = hasIce ? earth.iceSheetFraction(own.grid, own.landFraction) : own.grid.newField();
+      return bucketLand(own, earth, { iceSheetFraction, drains: false });
+    },
   }),
 });

@@ -21,6 +21,7 @@ import { readConfig } from "./config-files.js";
 import { diagnosticRequests, outputVariables } from "./diagnostic-requests.js";
 import { planInputCopies } from "./input-copies.js";
 import { BoundaryFiles } from "./inputs/boundary-files.js";
+import { unfittedMaps, withUnfittedMaps } from "./inputs/earlier-runs.js";
 import { formatResolvedConfig } from "./resolved-config.js";
 import type { Restart } from "./restart.js";
 import { findRestart, restore } from "./restart.js";
@@ -53,7 +54,12 @@ export interface BuildOptions extends SimulationOptions {
 export async function openRun(sources: readonly ConfigSource[], options: BuildOptions): Promise<CoupledSimulation> {
   const createdAt = performance.now();
   const warn = options.warn ?? warnOnConsole;
-  const config = readConfig(sources, options.ignoreUnknown ?? false, warn);
+  const unfitted = unfittedMaps(options.restart);
+  if (unfitted)
+    warn(
+      `${unfitted.origin} is from a version that did not fit the bundled maps to other coastlines. It goes on as it began, with fit_bundled_maps = false; start a new run to have them fitted.`,
+    );
+  const config = readConfig(unfitted ? [...sources, unfitted] : sources, options.ignoreUnknown ?? false, warn);
   const { settings } = config;
   const supplied = (["components", "schemes"] as const).flatMap((kind) =>
     Object.entries(options[kind] ?? {})
@@ -79,7 +85,7 @@ export async function openRun(sources: readonly ConfigSource[], options: BuildOp
     { ...options, threads: workerThreads(options.threads ?? 1), dirPaths, warn },
   );
   const { parameters } = context;
-  const restart = options.restart ?? findRestart(config, timing.timeline, hdf5, warn);
+  const restart = withUnfittedMaps(options.restart ?? findRestart(config, timing.timeline, hdf5, warn));
   if (options.refuseUnknownParameters) refuseAdditions(parameters, parameters.unusedOverrides());
   checkOverrideParameterUsage(parameters, { strict: settings.strict_params, warn });
 

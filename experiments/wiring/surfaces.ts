@@ -11,11 +11,12 @@ import { unreadWhen } from "../../src/io/config-keys.js";
 import { defaulted, duration, flag, optional, text } from "../../src/io/config-values.js";
 import type { TimeVaryingField } from "../../src/time/time-interpolation.js";
 import type { Earth } from "../boundary/earth.js";
-import { COASTLINE_KEYS, QFLUX_KEYS, SEA_ICE_KEYS, SST_KEYS } from "../boundary/keys.js";
+import { COASTLINE_KEYS, ICE_SHEET_KEYS, QFLUX_KEYS, SEA_ICE_KEYS, SST_KEYS } from "../boundary/keys.js";
 import { MOIST_ATMOSPHERE_KEYS, TERRAIN_KEYS } from "./atmosphere.js";
 import type { ModeContext } from "./mode.js";
 
 export const LAND_KEYS = {
+  ...ICE_SHEET_KEYS,
   dt_land: optional(duration(), "The land's step: a divisor or a multiple of dt_cpl."),
   land_grid: optional(
     text("a grid's name"),
@@ -53,6 +54,7 @@ export const SLAB_KEYS = {
     ({ evolving_ocean }: { evolving_ocean: boolean }) => !evolving_ocean && "without evolving_ocean",
     QFLUX_KEYS,
   ),
+  fit_bundled_maps: QFLUX_KEYS.fit_bundled_maps,
 };
 
 /** Land on the Earth's terrain, starting at the temperature of the air above it. */
@@ -68,7 +70,10 @@ export function bucketLand(
 }
 
 export function continents(context: ComponentContext, earth: Earth): BucketLand {
-  return bucketLand(context, earth, { iceSheetFraction: earth.iceSheetFraction(context.grid), drains: true });
+  return bucketLand(context, earth, {
+    iceSheetFraction: earth.iceSheetFraction(context.grid, context.landFraction),
+    drains: true,
+  });
 }
 
 export function slabOcean(

@@ -124,6 +124,8 @@ describe("every key changes something", async () => {
     sst_climatology: [true, maps("sst", 280, 290, "K", 12)],
     sic_climatology: [true, maps("sic", 0.2, 0.4, "1", 12)],
     sic_missing_is_zero: [true, holed],
+    ...inputChanges("ice_sheet", 0.2, 0.4, "1", "%"),
+    fit_bundled_maps: [false, maps("land_fraction", 0.2, 0.4, "1")],
     land_fraction_threshold: [0.7],
     land_grid: ["cs8"],
     ocean_grid: ["r36x18"],
