@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { resumeWith } from "../experiments/launch/resume-simulation.js";
-import { runToEnd } from "./run-to-end.js";
+import { inform, runToEnd } from "./run-to-end.js";
 import { collect, setOptions } from "./set-option.js";
 import { warn } from "./terminal.js";
 import { threadsOption } from "./threads-option.js";
@@ -15,7 +15,7 @@ export function addCommand(program: Command): void {
     .option("--json", "print only summary.json")
     .action((folder: string, flags: { set?: string[]; json?: boolean; threads: number }) =>
       runToEnd(
-        () => resumeWith(folder, setOptions(flags.set ?? []), { warn, threads: flags.threads }),
+        () => resumeWith(folder, setOptions(flags.set ?? []), { warn, inform, threads: flags.threads }),
         flags.json === true,
       ),
     );

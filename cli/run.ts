@@ -6,7 +6,7 @@ import { describeKeys } from "../experiments/config/describe-keys.js";
 import { runSchema } from "../experiments/config/schema.js";
 import { buildSimulation } from "../experiments/launch/create-simulation.js";
 import { presetNames, readConfigSource } from "../experiments/run/config-files.js";
-import { runToEnd } from "./run-to-end.js";
+import { inform, runToEnd } from "./run-to-end.js";
 import { collect, setOptions } from "./set-option.js";
 import { alignColumns, warn } from "./terminal.js";
 import { threadsOption } from "./threads-option.js";
@@ -36,7 +36,15 @@ async function run(target: string, flags: RunFlags): Promise<void> {
   sources.push({ origin: "--out", values: { coupler_output_dir: folder }, directory: "." });
   const { force, ignoreUnknown, threads } = flags;
   await runToEnd(
-    () => buildSimulation(sources, { force, ignoreUnknown, threads, warn, refuseUnknownParameters: !ignoreUnknown }),
+    () =>
+      buildSimulation(sources, {
+        force,
+        ignoreUnknown,
+        threads,
+        warn,
+        inform,
+        refuseUnknownParameters: !ignoreUnknown,
+      }),
     flags.json === true,
   );
 }

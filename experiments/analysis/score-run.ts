@@ -1,6 +1,7 @@
 import type { ObservationHints } from "../../src/diagnostics/scores/observations.js";
 import { compareWithObservations, type Score } from "../../src/diagnostics/scores/score.js";
 import { InputError, type Warn, warnOnConsole } from "../../src/errors.js";
+import { expandPattern } from "../../src/io/file-patterns.js";
 import { loadHdf5 } from "../../src/io/hdf5.js";
 import type { DurationInput } from "../../src/time/duration.js";
 import { FinishedRun } from "./finished-run.js";
@@ -26,7 +27,7 @@ export async function scoreRun(
   const from = run.spinup(spinup);
   const comparisons = compareWithObservations(run.output, run.hdf5, {
     ...hints,
-    files: observations,
+    files: observations?.flatMap(expandPattern),
     spinup: from,
     warn,
   });

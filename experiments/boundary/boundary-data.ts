@@ -12,6 +12,8 @@ export interface InputRecords {
   readonly time: TimeAxis | undefined;
   readonly records: number;
   read(record: number): Field;
+  /** Tells the user how the records are used. A correction is a reading that differs from the plain numbers. */
+  note?(message: string, isCorrection?: boolean): void;
   /** Throws an InputError that names the input. */
   refuse(problem: string): never;
 }

@@ -4,11 +4,12 @@ import type { Field, Grid } from "../../src/grids/grid.js";
 import { binaryMask, gapFiller } from "../../src/grids/masks.js";
 import { Regridder } from "../../src/grids/regridder.js";
 import type { CheckedSettings } from "../../src/io/config-keys.js";
+import { formatDate } from "../../src/time/dates.js";
 import type { TimeVaryingField } from "../../src/time/time-interpolation.js";
 import type { BoundaryData, InputRecords } from "./boundary-data.js";
 import type { BoundarySettings } from "./keys.js";
 import { isEarthlike, onRemainingLand, withZeroMeanOverSea, zonalMeanOverSea } from "./other-coastline.js";
-import { followRecords } from "./records-in-time.js";
+import { followRecords, mayBeStampedAtEnds } from "./records-in-time.js";
 
 /** Shares of the sea that may lack data: with a warning, and at all. Ships leave a quarter of it unobserved. */
 const GAP_LIMITS = {
@@ -19,6 +20,12 @@ const GAP_LIMITS = {
 
 /** The mean height of open sea, in m, beyond which a terrain and a coastline cannot be of one world. */
 const HIGHEST_SEA = 50;
+
+/** The records that a run needs are checked before it starts, up to this many values of each input. */
+const MOST_CHECKED_VALUES = 2e8;
+
+const lacksAHemisphere = (grid: Grid, field: Field): boolean =>
+  [1, -1].some((sign) => field.every((value, cell) => Number.isNaN(value) || sign * grid.latitudeOf(cell) < 30));
 
 /** In place. A missing value becomes the lowest. */
 function clamp(field: Field, lowest: number, highest: number): Field {
@@ -115,19 +122,35 @@ export class Earth {
     const file = this.data.open(name);
     const regridder = this.regridder(file, grid);
     const gapsAreZero = name === "sic" && settings.sic_missing_is_zero;
+    const coast = gapsAreZero ? this.landOn(file.grid) : undefined;
     const fillGaps = gapFiller(grid);
     const fit = this.fitOverSea(name, file.grid, grid, seaFraction);
+    const gapShare = (field: Field): number =>
+      grid.mean(field.map((value, cell) => (Number.isNaN(value) ? seaFraction[cell] : 0))) / grid.mean(seaFraction);
+    const gapOnceZeroed = name === "sic" ? gapShare(regridder.apply(file.grid.newField())) : 0;
     let hasWarned = false;
     const read = (record: number): Field => {
       const given = fit ? fit(file.read(record)) : file.read(record);
-      const field = regridder.apply(gapsAreZero ? given.map((value) => value || 0) : given);
-      const gap =
-        grid.mean(field.map((value, cell) => (Number.isNaN(value) ? seaFraction[cell] : 0))) / grid.mean(seaFraction);
-      const lack = `has no values for ${Math.round(100 * gap)}% of the sea in record ${record + 1}.`;
-      if (gap > GAP_LIMITS[name].most)
+      const which = `record ${record + 1}${file.time ? ` (${formatDate(file.time.middles[record])})` : ""}`;
+      if (given.every(Number.isNaN) && !(gapsAreZero && file.records === 1))
+        file.refuse(`has no values at all in ${which}. Fill that record, or keep the run clear of it.`);
+      // A file that stores open water as 0 does not mean it by its gaps.
+      const storesZero = name === "sic" && given.includes(0);
+      if (gapsAreZero && storesZero && lacksAHemisphere(file.grid, given))
+        file.refuse(`has values for only one hemisphere in ${which}. Give a global field.`);
+      // A gap on land is no open water, and must not dilute the ice beside it.
+      const zeroed = coast && given.map((value, cell) => (Number.isNaN(value) && !(coast[cell] > 0) ? 0 : value));
+      if (zeroed?.includes(Number.NaN))
+        file.note?.("its gaps on land are left out, and those at sea are open water", true);
+      const field = regridder.apply(zeroed?.every(Number.isNaN) ? file.grid.newField() : (zeroed ?? given));
+      const gap = gapsAreZero ? gapOnceZeroed : gapShare(field);
+      const lack = `has no values for ${Math.round(100 * gap)}% of the sea in ${which}.`;
+      if (gap > GAP_LIMITS[name].most) {
+        const couldBeWater = name === "sic" && !gapsAreZero && !storesZero && gapOnceZeroed <= GAP_LIMITS.sic.quiet;
         file.refuse(
-          `${lack} Give a global field${name === "sic" ? ", or set sic_missing_is_zero = true if gaps mean open water" : ""}.`,
+          `${lack} Give a global field${couldBeWater ? ", or set sic_missing_is_zero = true if gaps mean open water" : ""}.`,
         );
+      }
       if (gap > GAP_LIMITS[name].quiet && !hasWarned) {
         this.warn(`${file.path} ${lack} Gaps take the value of the nearest sea that has one.`);
         hasWarned = true;
@@ -136,11 +159,20 @@ export class Earth {
       return fit && name === "qflux" ? withZeroMeanOverSea(grid, filled, seaFraction) : filled;
     };
     if (file.records === 1 && file.time) this.warn(`${file.path} has one record, which is used for every date.`);
+    if (mayBeStampedAtEnds(file.time))
+      this.warn(
+        `${file.path} has whole years of stamps from 1 February to 1 January, and no bounds. Each is taken for the month that it begins. If they end their months, as CESM's do, give the file time bounds.`,
+      );
     return followRecords(file, read, {
       timeline: this.context.timeline,
       span,
       limits,
       isClimatology: settings[`${name}_climatology`],
+      announce: (records, description) => {
+        if (settings[`${name}_file`] === undefined) return;
+        for (const record of records.slice(0, Math.max(5, MOST_CHECKED_VALUES / file.grid.size))) read(record);
+        file.note?.(description);
+      },
     });
   }
 
@@ -171,6 +203,14 @@ export class Earth {
     if (given.includes(Number.NaN)) file.refuse("has missing values. Give 0 over the sea.");
     this.land = this.covering(file, this.context.grid, clamp(given, 0, 1));
     return this.land;
+  }
+
+  /** From the land fraction's own file, which may be finer than the atmosphere's grid. */
+  private landOn(grid: Grid): Field {
+    const file = this.data.open("land_fraction");
+    return this.regridder(file, grid)
+      .apply(file.read(0))
+      .map((fraction) => (fraction > 1e-6 ? fraction : 0));
   }
 
   private earthLand(grid: Grid): Field {

@@ -12,6 +12,8 @@ export interface InputKind {
   readonly units: string;
   /** Other units that such files come in, to suggest when the stated ones cannot be right. */
   readonly otherUnits: readonly string[];
+  /** What its values must be, for messages. */
+  readonly expected: string;
   /** Whether a map with this range, in `units`, can be what it claims. */
   isPlausible(lowest: number, highest: number): boolean;
 }
@@ -27,15 +29,17 @@ export const INPUTS: Record<InputName, InputKind> = {
     usualNames: ["sst", "tos", "sea_surface_temperature", "analysed_sst"],
     units: "K",
     otherUnits: ["degC", "degF"],
+    expected: "The warmest sea must be from 265 to 335 K.",
     // Some files fill the land and ice with their own, much colder, temperatures.
     isPlausible: (lowest, highest) => lowest > 190 && highest > 265 && highest < 335,
   },
   sic: {
     description: "sea ice concentration",
     bundled: "sea.nc",
-    usualNames: ["sic", "siconc", "seaice", "icec", "ci"],
+    usualNames: ["sic", "siconc", "seaice", "icec", "ci", "cdr_seaice_conc", "ice_conc"],
     units: "1",
     otherUnits: ["%"],
+    expected: "Give fractions from 0 to 1, with any flags declared in flag_values, and no other classes.",
     isPlausible: isFraction,
   },
   land_fraction: {
@@ -44,6 +48,7 @@ export const INPUTS: Record<InputName, InputKind> = {
     usualNames: ["land_fraction", "sftlf", "landfrac", "lsm", "land_mask", "landsea"],
     units: "1",
     otherUnits: ["%"],
+    expected: "Give fractions from 0 to 1, with any flags declared in flag_values, and no other classes.",
     isPlausible: isFraction,
   },
   ice_sheet: {
@@ -52,6 +57,7 @@ export const INPUTS: Record<InputName, InputKind> = {
     usualNames: ["ice_sheet", "ice_sheet_fraction", "sftgif", "icemask", "ice_mask", "glac"],
     units: "1",
     otherUnits: ["%"],
+    expected: "Give fractions from 0 to 1, with any flags declared in flag_values, and no other classes.",
     isPlausible: isFraction,
   },
   qflux: {
@@ -60,6 +66,7 @@ export const INPUTS: Record<InputName, InputKind> = {
     usualNames: ["qflux", "ocean_qflux", "q_flux"],
     units: "W m-2",
     otherUnits: [],
+    expected: "It must be within 3000 W m-2 of zero.",
     isPlausible: (lowest, highest) => lowest > -3000 && highest < 3000,
   },
   orography: {
@@ -68,6 +75,7 @@ export const INPUTS: Record<InputName, InputKind> = {
     usualNames: ["orography", "orog", "rose", "zsurf", "topo", "elevation"],
     units: "m",
     otherUnits: ["km", "m2 s-2"],
+    expected: "The highest terrain must be from 10 to 9000 m.",
     isPlausible: (lowest, highest) => lowest > -12000 && highest < 9000 && (highest <= 0 || highest > 10),
   },
 };

@@ -12,6 +12,8 @@ export interface RecordUse {
   /** Overrules what the file says. */
   readonly isClimatology?: boolean;
   readonly limits: readonly [number, number];
+  /** Is given the records that the run will need, before any is read, and what they are. */
+  announce(records: readonly number[], description: string): void;
 }
 
 /** Enough for a year of months, so that a climatology is read once. */
@@ -32,7 +34,8 @@ const monthName = (number: number): string =>
 
 function refuseDates(file: InputRecords, covered: string, { timeline, span }: RecordUse): never {
   const needed = span.map((t) => timeline.describe(t)).join(" to ");
-  const repeat = file.records === 12 ? `, or set ${file.name}_climatology = true to repeat its year` : "";
+  const isOneYear = file.records === 12 && new Set(file.time?.middles.map(({ month }) => month)).size === 12;
+  const repeat = isOneYear ? `, or set ${file.name}_climatology = true to repeat its year` : "";
   return file.refuse(`${covered}, and the run needs ${needed}. Change start_date or t_end${repeat}.`);
 }
 
@@ -51,6 +54,10 @@ function monthlySeries(
     if (!records.has(month)) refuseDates(file, `lacks ${monthName(month)}`, use);
   // Beyond the data, the nearest month stands in for the neighbours that shape the curve.
   const recordOf = (month: number): number => records.get(month) ?? recordOf(month + (month < first ? 1 : -1));
+  use.announce(
+    [...months.keys()].filter((record) => months[record] >= first - 2 && months[record] <= last + 2),
+    `monthly means of ${monthName(months[0])} to ${monthName(months[months.length - 1])}, of which the run takes ${monthName(first)} to ${monthName(last)}`,
+  );
   return meanPreserving((month) => read(recordOf(month)), timeline, ...limits);
 }
 
@@ -79,18 +86,27 @@ function datedSeries(
       `has nothing from ${formatDate(dates[records[hole]])} to ${formatDate(dates[records[hole + 1]])}`,
       use,
     );
+  const needed = records.filter((_, at) => !(times[at + 1] <= use.span[0] || times[at - 1] > use.span[1]));
+  const between = (from: number, to: number): string => `${formatDate(dates[from])} to ${formatDate(dates[to])}`;
+  use.announce(
+    needed,
+    `records of ${between(0, dates.length - 1)}, of which the run takes ${between(needed[0], needed[needed.length - 1])}`,
+  );
   return linearInTime(times, (index) => read(records[index]));
 }
 
 function climatology(
   file: InputRecords,
   read: (record: number) => Field,
-  { timeline, limits }: RecordUse,
+  { timeline, limits, announce }: RecordUse,
 ): TimeVaryingField {
   const { time, records } = file;
   const months = time?.middles.map(({ month }) => month - 1) ?? [...Array(records).keys()];
-  if (records === 12 && new Set(months).size === 12)
+  const all = [...Array(records).keys()];
+  if (records === 12 && new Set(months).size === 12) {
+    announce(all, `a climatology of 12 monthly means, of which record ${months.indexOf(0) + 1} is January`);
     return meanPreserving((month) => read(months.indexOf(((month % 12) + 12) % 12)), timeline, ...limits);
+  }
   const shares = time?.middles.map((date) => new Timeline(time.calendar, date).yearFraction(0)) ?? [];
   const order = [...shares.keys()].sort((a, b) => shares[a] - shares[b]);
   const wrapped = [order[order.length - 1], ...order, order[0]];
@@ -102,8 +118,9 @@ function climatology(
     points.slice(1).every((point, i) => point > points[i] && point - points[i] < 0.27);
   if (!isOneYear)
     file.refuse(
-      `is not one whole year, so it cannot be a climatology. Give one, or set ${file.name}_climatology = false.`,
+      `is not one whole year, so it cannot be a climatology. Give one${time?.isClimatology === false ? `, or leave out ${file.name}_climatology` : ""}.`,
     );
+  announce(all, `a climatology of ${records} records`);
   const inYear = linearInTime(points, (index) => read(wrapped[index]));
   return (t, field) => inYear(timeline.yearFraction(t), field);
 }
@@ -116,11 +133,14 @@ export function followRecords(
 ): TimeVaryingField {
   const read = holdingRecent(readRecord);
   const { time } = file;
-  if (file.records === 1) return (_t, field) => field.set(read(0));
+  if (file.records === 1) {
+    use.announce([0], "one map, for every date");
+    return (_t, field) => field.set(read(0));
+  }
   if (use.isClimatology ?? time?.isClimatology) return climatology(file, read, use);
   if (time === undefined)
     return file.refuse(
-      `has ${file.records} records but no dates. Give it a time coordinate, or set ${file.name}_climatology = true for twelve months.`,
+      `has ${file.records} records but no dates. Give it a time coordinate${file.records === 12 ? `, or set ${file.name}_climatology = true if they are January to December` : ""}.`,
     );
   const seconds = time.middles.map((date) => time.calendar.toSeconds(date));
   const disorder = seconds.findIndex((value, record) => record > 0 && value <= seconds[record - 1]);
@@ -130,4 +150,10 @@ export function followRecords(
   const steps = months.slice(1).map((month, record) => month - months[record]);
   const isMonthly = !steps.includes(0) && steps.filter((step) => step === 1).length >= steps.length / 2;
   return isMonthly ? monthlySeries(file, months, read, use) : datedSeries(file, time.middles, read, use);
+}
+
+/** Whether undelimited monthly records run from 1 February to 1 January, as whole years stamped at their ends do. */
+export function mayBeStampedAtEnds(time: InputRecords["time"]): boolean {
+  if (time === undefined || time.redating || time.dates.length % 12 !== 0) return false;
+  return time.middles.every(({ month, day, second }, at) => day === 1 && second === 0 && month === ((at + 1) % 12) + 1);
 }

@@ -3,6 +3,7 @@ import { basename, dirname, resolve } from "node:path";
 import type { Warn } from "../../src/errors.js";
 import { InputError } from "../../src/errors.js";
 import { notesOn } from "../../src/io/config-keys.js";
+import { expandPattern } from "../../src/io/file-patterns.js";
 import { packageFile } from "../../src/io/package-files.js";
 import { defaultParameters } from "../../src/io/parameter-files.js";
 import { readSettingsFile } from "../../src/io/settings-file.js";
@@ -36,12 +37,22 @@ function resolvePaths(value: unknown, directory: string): unknown {
   return typeof value === "string" && value.trim() !== "" ? resolve(directory, value.trim()) : value;
 }
 
+/** The files of a key that takes a list or a pattern. */
+function expandPatterns(value: unknown): unknown[] {
+  return [value].flat().flatMap((item) => (typeof item === "string" ? expandPattern(item) : [item]));
+}
+
 /** Validates the settings, with each path taken from the folder of the file that gave it. Later sources win. */
 export function readConfig(sources: readonly ConfigSource[], ignoreUnknown: boolean, warn: Warn): Config {
   const pathKeys = CONFIG_KEYS.filter((key) => notesOn(runSchema.shape[key]).isPath);
   const resolved = sources.map(({ origin, values: given, directory }) => {
     const values = withTextAsTyped(runSchema, given);
-    const paths = pathKeys.filter((key) => key in values).map((key) => [key, resolvePaths(values[key], directory)]);
+    const paths = pathKeys
+      .filter((key) => key in values)
+      .map((key) => {
+        const whole = resolvePaths(values[key], directory);
+        return [key, whole && "isSeries" in notesOn(runSchema.shape[key]) ? expandPatterns(whole) : whole];
+      });
     return { origin, values: { ...values, ...Object.fromEntries(paths) } };
   });
   const isParameter = (name: string): boolean => Object.hasOwn(defaultParameters().tables, name);

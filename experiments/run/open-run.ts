@@ -16,12 +16,13 @@ import { formatParameterToml } from "../../src/io/toml.js";
 import { checkOverrideParameterUsage, refuseAdditions } from "../../src/parameters/queries.js";
 import { assembleSimulation } from "../assemble.js";
 import type { ConfigSource } from "../config/config.js";
+import { whyUnread } from "../config/mode-rules.js";
 import type { ComponentFactories } from "../wiring/mode.js";
 import { readConfig } from "./config-files.js";
 import { diagnosticRequests, outputVariables } from "./diagnostic-requests.js";
 import { planInputCopies } from "./input-copies.js";
 import { BoundaryFiles } from "./inputs/boundary-files.js";
-import { unfittedMaps, withUnfittedMaps } from "./inputs/earlier-runs.js";
+import { predatesFitting, unfittedMaps, withUnfittedMaps } from "./inputs/earlier-runs.js";
 import { formatResolvedConfig } from "./resolved-config.js";
 import type { Restart } from "./restart.js";
 import { findRestart, restore } from "./restart.js";
@@ -41,6 +42,8 @@ export interface SimulationOptions {
   readonly ignoreUnknown?: boolean;
   /** Receives the warnings, which by default go to the console. */
   readonly warn?: Warn;
+  /** Is told which dates are taken from each input file, and how its markers are read. */
+  readonly inform?: (message: string) => void;
 }
 
 export interface BuildOptions extends SimulationOptions {
@@ -85,7 +88,16 @@ export async function openRun(sources: readonly ConfigSource[], options: BuildOp
     { ...options, threads: workerThreads(options.threads ?? 1), dirPaths, warn },
   );
   const { parameters } = context;
-  const restart = withUnfittedMaps(options.restart ?? findRestart(config, timing.timeline, hdf5, warn));
+  const found = options.restart ?? findRestart(config, timing.timeline, hdf5, warn);
+  const restart = withUnfittedMaps(found);
+  const isEarlierRun = predatesFitting(found) && !whyUnread(settings, "fit_bundled_maps");
+  for (const [message, isCorrection] of boundary.notes) {
+    if (isCorrection && isEarlierRun)
+      warn(
+        `${message} The version that began this run read it otherwise, so the run changes course here. Start it again.`,
+      );
+    else options.inform?.(message);
+  }
   if (options.refuseUnknownParameters) refuseAdditions(parameters, parameters.unusedOverrides());
   checkOverrideParameterUsage(parameters, { strict: settings.strict_params, warn });
 

@@ -107,3 +107,13 @@ export function unitConverter(from: string, to: string): (value: number) => numb
   const [scale, shift] = [reading.factor / target.factor, (reading.offset - target.offset) / target.factor];
   return (value) => value * scale + shift;
 }
+
+export function convertsTo(from: string, to: string): boolean {
+  try {
+    unitConverter(from, to);
+    return true;
+  } catch (error) {
+    if (error instanceof InputError) return false;
+    throw error;
+  }
+}

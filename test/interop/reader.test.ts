@@ -18,7 +18,11 @@ for form in ["NETCDF3_64BIT_DATA", "NETCDF4"]:
     with netCDF4.Dataset(paths[-1], "w", format=form) as file:
         file.createDimension("time", None); file.createDimension("x", 3)
         for kind in "i1 u1 i2 u2 i4 u4 i8 u8 f4 f8".split():
-            file.createVariable(kind, kind, ("time", "x"))[:3, :2] = np.arange(6).reshape(3, 2) * 25
+            fill = {"i1": -127, "u1": 255}.get(kind)
+            file.createVariable(kind, kind, ("time", "x"), fill_value=fill)[:3, :2] = np.arange(6).reshape(3, 2) * 25
+        file.createVariable("full_byte", "u1", ("x",), fill_value=False)[:] = [0, 254, 255]
+        packed = file.createVariable("packed", "i2", ("x",)); packed.scale_factor = 0.01; packed.add_offset = 477.65
+        packed.valid_range = np.array([185.16, 331.16], "f4"); packed[:] = [200, 280, 300]
         file.createVariable("scalar", "f8")[...] = 2.5
         time = file.createVariable("time", "i8", ("time",)); time.units = "minutes since 1582-10-01 12:00"; time[:] = [0, 6000, -9000]
         if form == "NETCDF4":
@@ -50,7 +54,10 @@ for index, path in enumerate(sys.argv[2:]):
         result.append([])
         for name, variable in walk(file, ""):
             if np.dtype(variable.dtype).kind not in "iuf": continue
-            np.ma.filled(np.ma.asarray(variable[...]).astype("<f8"), np.nan).tofile(out)
+            values = np.ma.filled(np.ma.asarray(variable[...]).astype("<f8"), np.nan)
+            if {"flag_values", "scale_factor"} <= set(variable.ncattrs()):  # netCDF4 leaves flags among the data
+                values[np.isin(values, variable.flag_values * variable.scale_factor)] = np.nan
+            values.tofile(out)
             result[-1].append(dict(name=name, shape=variable.shape, dimensions=variable.dimensions, dates=dates(variable)))
 print(json.dumps(result))`;
 

@@ -11,6 +11,8 @@ import { InputFile } from "./input-file.js";
 export class BoundaryFiles implements BoundaryData {
   /** The config keys of the user's files that have been read. */
   readonly filesRead = new Set<`${InputName | "co2"}_file`>();
+  /** How the user's files were read, and whether that differs from their plain numbers or dates. */
+  readonly notes = new Map<string, boolean>();
   private readonly headers = new Map<string, NetcdfFile>();
 
   constructor(
@@ -20,11 +22,17 @@ export class BoundaryFiles implements BoundaryData {
 
   open(name: InputName, bundledVariable?: string): InputFile {
     if (!bundledVariable && this.config.settings[`${name}_file`]) this.filesRead.add(`${name}_file`);
-    return new InputFile(name, this.config, this.hdf5, { bundledVariable, headers: this.headers });
+    return new InputFile(name, this.config, this.hdf5, {
+      bundledVariable,
+      headers: this.headers,
+      inform: (message, isCorrection) => this.notes.set(message, isCorrection),
+    });
   }
 
   co2Series(timeline: Timeline, tEnd: number): (t: number) => number {
     this.filesRead.add("co2_file");
-    return readCo2Series(this.config.settings.co2_file as string, timeline, tEnd);
+    return readCo2Series(this.config.settings.co2_file ?? [], timeline, tEnd, (message) =>
+      this.notes.set(message, false),
+    );
   }
 }

@@ -2,7 +2,14 @@ import { basename } from "node:path";
 import { InputError, messageOf } from "../../errors.js";
 import type { Field, Grid } from "../../grids/grid.js";
 import type { NetcdfFile } from "../../io/netcdf/file.js";
-import { chooseVariable, findHorizontal, hasHorizontal, readField } from "../../io/netcdf/gridded-variable.js";
+import { chooseVariable, findHorizontal, hasHorizontal } from "../../io/netcdf/gridded-variable.js";
+import {
+  expverAxis,
+  isSeaTemperature,
+  isSstAnomaly,
+  readMergedField,
+  requireCleanSst,
+} from "../../io/netcdf/product-conventions.js";
 import { findTimeAxis } from "../../io/netcdf/time-axis.js";
 import type { Variable } from "../../io/netcdf/variable.js";
 import { unitConverter } from "../../io/units.js";
@@ -24,7 +31,20 @@ const ALIASES: Readonly<Record<string, string>> = {
   tcc: "clt",
   hgt: "zg",
   sst: "tos",
+  analysed_sst: "tos",
 };
+
+/** CMIP's directions for its fluxes. */
+const POSITIVE_UP = /^(hfls|hfss|evspsbl|r[ls]u[st](cs)?)$/;
+const POSITIVE_DOWN = /^(hfds|tau[uv]|r[ls]d[st](cs)?|rtmt)$/;
+
+/** -1 if the file's positive attribute or standard name gives the flux the other direction than CMIP does. */
+function signOf(variable: Variable): number {
+  const name = cmipNameOf(variable);
+  const direction =
+    variable.text("positive")?.toLowerCase() ?? /(up|down)ward/.exec(variable.text("standard_name") ?? "")?.[1];
+  return (direction === "down" && POSITIVE_UP.test(name)) || (direction === "up" && POSITIVE_DOWN.test(name)) ? -1 : 1;
+}
 
 /** What the user says of their observations, where the files do not. */
 export interface ObservationHints {
@@ -111,7 +131,9 @@ export function openObservations(
   const levelAxis = otherAxes.find(
     (axis) => axis !== time?.axis && needsPressure && pressuresAlong(file, variable.dimensions[axis]),
   );
-  const stray = otherAxes.find((axis) => axis !== time?.axis && axis !== levelAxis && variable.shape[axis] !== 1);
+  const stray = otherAxes.find(
+    (axis) => ![time?.axis, levelAxis, expverAxis(variable)].includes(axis) && variable.shape[axis] !== 1,
+  );
   if (stray !== undefined)
     variable.refuse(
       `has ${variable.shape[stray]} values along ${variable.dimensions[stray]}, which gives neither dates nor a pressure that applies. Select one.`,
@@ -129,12 +151,15 @@ export function openObservations(
     variable.refuse("has no pressure level. Give it with --level, in hPa, or put it in the file's name, as 300hPa.");
 
   return pressures.map((pressure, level) => {
-    const read = (record: number): Field =>
-      readField(
-        variable,
-        horizontal,
-        otherAxes.map((axis) => (axis === time?.axis ? record : axis === levelAxis ? level : 0)),
-      );
+    const read = (record: number): Field => {
+      const index = otherAxes.map((axis) => (axis === time?.axis ? record : axis === levelAxis ? level : 0));
+      const field = readMergedField(variable, horizontal, index);
+      if (!isSeaTemperature(variable)) return signOf(variable) < 0 ? field.map((value) => -value) : field;
+      requireCleanSst(variable, grid, field, hints.units?.[variable.name]);
+      if (isSstAnomaly(variable, grid, field))
+        variable.refuse("holds anomalies, and not sea surface temperatures. Add their climatology to them.");
+      return field;
+    };
     const convert = converter(variable, units, read(0), hints);
     const isOneMap = time === undefined || time.dates.length === 1;
     const when = isOneMap

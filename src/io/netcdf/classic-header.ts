@@ -1,6 +1,6 @@
 // The header of the classic (CDF-1), 64-bit-offset (CDF-2) and 64-bit-data (CDF-5) formats. Every length is checked
 // against the size of the file before anything is allocated for it.
-import { NUMERIC_TYPES, type NumericType, product, type RawAttributes } from "./raw.js";
+import { floatingAttributes, NUMERIC_TYPES, type NumericType, product, type RawAttributes } from "./raw.js";
 
 /** Gives `length` bytes from `position`, which the caller has checked lie in the file. */
 export type ByteSource = (position: number, length: number) => DataView;
@@ -102,7 +102,9 @@ class Cursor {
         const [type, count] = [this.type(), this.number()];
         if (type === "text") return [name, this.text(count)];
         const view = this.take(count * bytesOf(type));
-        return [name, Array.from({ length: count }, (_, i) => READERS[type](view, i * bytesOf(type)))];
+        const numbers = Array.from({ length: count }, (_, i) => READERS[type](view, i * bytesOf(type)));
+        if (type.startsWith("float")) floatingAttributes.add(numbers);
+        return [name, numbers];
       }),
     );
   }

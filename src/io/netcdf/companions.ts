@@ -97,6 +97,7 @@ export function withCompanions(
     }
     for (const [attribute, value] of source.attributes) {
       if (STORAGE_ATTRIBUTE.test(attribute) || NAMES_WHAT_STAYS.test(attribute)) continue;
+      if (attribute.startsWith("flag_") && !source.isCategorical) continue;
       if (typeof value !== "string") attributes[attribute] = Float64Array.from(value);
       else attributes[attribute] = NAMES_COMPANIONS.test(attribute) ? follow(source, attribute, value) : value;
     }

@@ -1,6 +1,14 @@
 // NetCDF-4: the conventions by which the NetCDF library stores its files in HDF5.
 import { type Dataset, type Group, getDataset, type Hdf5 } from "../hdf5.js";
-import { advanceIndex, type NumericType, product, type RawAttributes, type RawFile, type RawVariable } from "./raw.js";
+import {
+  advanceIndex,
+  floatingAttributes,
+  type NumericType,
+  product,
+  type RawAttributes,
+  type RawFile,
+  type RawVariable,
+} from "./raw.js";
 
 const HIDDEN_ATTRIBUTE =
   /^(CLASS|NAME|DIMENSION_LIST|REFERENCE_LIST|DIMENSION_LABELS|_Netcdf4\w+|_nc3_strict|_NCProperties)$/;
@@ -29,7 +37,9 @@ function attributesOf(entity: Group | Dataset): RawAttributes {
   for (const [name, attribute] of Object.entries(listAttributes(entity))) {
     if (HIDDEN_ATTRIBUTE.test(name) || !Object.values(TYPE_CLASSES).includes(attribute.metadata.type)) continue;
     const items = [attribute.json_value ?? []].flat();
-    attributes.set(name, attribute.metadata.type === TYPE_CLASSES.string ? items.join(" ") : items.map(Number));
+    const numbers = items.map(Number);
+    if (attribute.metadata.type === TYPE_CLASSES.float) floatingAttributes.add(numbers);
+    attributes.set(name, attribute.metadata.type === TYPE_CLASSES.string ? items.join(" ") : numbers);
   }
   return attributes;
 }

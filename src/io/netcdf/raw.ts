@@ -47,3 +47,6 @@ export function advanceIndex(index: number[], count: readonly number[]): boolean
   }
   return false;
 }
+
+/** The attributes whose numbers were stored as floating point. */
+export const floatingAttributes = new WeakSet<number[]>();

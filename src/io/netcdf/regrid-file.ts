@@ -11,6 +11,7 @@ import { CF_CONVENTIONS, FILL_VALUE, gridLayout } from "./cf-grid.js";
 import { withCompanions } from "./companions.js";
 import { openNetcdf, using } from "./file.js";
 import { findHorizontal, type Horizontal, hasHorizontal, readField } from "./gridded-variable.js";
+import { isSeaTemperature, requireCleanSst } from "./product-conventions.js";
 import { advanceIndex, product } from "./raw.js";
 import { LARGEST_READ, type Variable } from "./variable.js";
 import { loadWeights } from "./weights-file.js";
@@ -66,7 +67,10 @@ function regriddedRecords(
     const values = new Values(length);
     const index = [first, ...inner.map(() => 0)];
     for (let at = 0; at < length; at += size, advanceIndex(index, [count, ...inner])) {
-      const field = regridder.apply(readField(variable, horizontal, index));
+      const given = readField(variable, horizontal, index);
+      const field = regridder.apply(
+        isSeaTemperature(variable) ? requireCleanSst(variable, horizontal.grid, given) : given,
+      );
       const result = threshold === undefined ? field : binaryMask(field, threshold);
       values.set(
         result.map((value) => (Number.isNaN(value) ? FILL_VALUE : value)),

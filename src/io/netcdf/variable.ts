@@ -1,5 +1,12 @@
 import { InputError, messageOf } from "../../errors.js";
-import { NUMERIC_TYPES, type NumericType, product, type RawAttributes, type RawVariable } from "./raw.js";
+import {
+  floatingAttributes,
+  NUMERIC_TYPES,
+  type NumericType,
+  product,
+  type RawAttributes,
+  type RawVariable,
+} from "./raw.js";
 
 /** The most values in one read: 800 MB of float64. */
 export const LARGEST_READ = 100_000_000;
@@ -42,6 +49,13 @@ export class Variable {
 
   get units(): string | undefined {
     return this.text("units");
+  }
+
+  /** Whether flag_values numbers its classes, as a mask's does. Otherwise they are flags among measurements, and mean gaps. */
+  get isCategorical(): boolean {
+    const flags = this.numbers("flag_values");
+    const [scale = 1] = this.numbers("scale_factor");
+    return scale === 1 && flags.length > 1 && (flags.includes(0) || flags.includes(1));
   }
 
   /** A text attribute, unless it is absent or blank. */
@@ -92,12 +106,20 @@ export class Variable {
       const value = this.attributes.get(attribute);
       return Array.isArray(value) ? value.map(asStored) : [];
     };
-    const missing = [...this.numbers("missing_value").map(asStored), ...limits("_FillValue")];
-    if (!this.attributes.has("_FillValue") && wrap === 0) missing.push(defaultFill);
-    const range = limits("valid_range");
-    const [lowest = Number.NEGATIVE_INFINITY, highest = Number.POSITIVE_INFINITY] =
-      range.length === 2 ? range : [limits("valid_min")[0], limits("valid_max")[0]];
     const [[scale = 1], [offset = 0]] = [this.numbers("scale_factor"), this.numbers("add_offset")];
+    const isPacked = !type.startsWith("float") && (scale !== 1 || offset !== 0);
+    const flags = (this.isCategorical ? [] : this.numbers("flag_values")).map((flag) =>
+      isPacked && !Number.isInteger(flag) ? Math.round((flag - offset) / scale) : asStored(flag),
+    );
+    const missing = [...this.numbers("missing_value").map(asStored), ...limits("_FillValue"), ...flags];
+    // A byte has too few values to spare one as a default fill.
+    if (!this.attributes.has("_FillValue") && wrap === 0 && bytes > 1) missing.push(defaultFill);
+    // Limits in floating point on packed integers are in unpacked units, and say nothing of the stored values.
+    const storedLimits = (attribute: string): number[] =>
+      isPacked && floatingAttributes.has(this.numbers(attribute)) ? [] : limits(attribute);
+    const range = storedLimits("valid_range");
+    const [lowest = Number.NEGATIVE_INFINITY, highest = Number.POSITIVE_INFINITY] =
+      range.length === 2 ? range : [storedLimits("valid_min")[0], storedLimits("valid_max")[0]];
     if (!Number.isFinite(scale + offset))
       this.refuse("has a scale_factor or add_offset that is not a number. Correct the file.");
 
@@ -118,6 +140,11 @@ export class Variable {
   /** A numeric attribute, even if it was written as text. */
   private numbers(attribute: string): number[] {
     const value = this.attributes.get(attribute) ?? [];
-    return typeof value === "string" ? [Number.parseFloat(value)] : value;
+    return typeof value === "string"
+      ? value
+          .trim()
+          .split(/[\s,]+/)
+          .map(Number.parseFloat)
+      : value;
   }
 }

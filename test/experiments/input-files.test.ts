@@ -1,0 +1,308 @@
+import { readdirSync, rmSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { Earth } from "../../experiments/boundary/earth.js";
+import { createSimulation, resumeSimulation, stateHash } from "../../experiments/index.js";
+import { readConfig } from "../../experiments/run/config-files.js";
+import { BoundaryFiles } from "../../experiments/run/inputs/boundary-files.js";
+import { openObservations } from "../../src/diagnostics/scores/observations.js";
+import { gaussianGrid } from "../../src/grids/lat-lon-grid.js";
+import { loadHdf5 } from "../../src/io/hdf5.js";
+import { openNetcdf, using } from "../../src/io/netcdf/file.js";
+import { regridFile } from "../../src/io/netcdf/regrid-file.js";
+import { Calendar } from "../../src/time/calendar.js";
+import { Timeline } from "../../src/time/timeline.js";
+import { scratch } from "../support/files.js";
+import { SMALL, steps } from "../support/models.js";
+import { classicFile, series } from "../support/netcdf.js";
+
+const { path, file } = scratch();
+const hdf5 = await loadHdf5();
+const grid = gaussianGrid(21);
+const timeline = new Timeline(new Calendar("standard"), { year: 1979, month: 6, day: 16, second: 0 });
+const parameters = { numbers: () => ({ freezing: 271.35 }) };
+
+/** The boundary data of a run of 90 days from 16 June 1979. */
+function earthOf(values) {
+  const config = readConfig([{ origin: "test", values, directory: "." }], false, () => {});
+  const [data, warnings] = [new BoundaryFiles(config, hdf5), []];
+  const earth = new Earth({ grid, timeline, parameters }, config, data, [0, 90 * 86400], (text) => warnings.push(text));
+  return { earth, data, warnings };
+}
+
+function atStart(values, method = "seaTemperature") {
+  const field = grid.newField();
+  earthOf(values).earth[method](grid, grid.newField(1))(0, field);
+  return field;
+}
+
+/** A map at 10 degrees for each value of `time`. `slots` adds an expver axis. */
+function maps(
+  name,
+  value,
+  { time, bounds, slots, axis = "time", latitudes = series(18, -85, 10), ...attributes } = {},
+) {
+  const records = time?.values.length ?? 1;
+  const values = series(records * (slots ?? 1), 0, 1).flatMap((at) =>
+    latitudes.flatMap((y) =>
+      series(36, 5, 10).map((x) => value(y, x, Math.floor(at / (slots ?? 1)), at % (slots ?? 1))),
+    ),
+  );
+  return classicFile(
+    { [axis]: records, expver: slots ?? 1, lat: latitudes.length, lon: 36, two: 2 },
+    {
+      lat: { on: ["lat"], values: latitudes, units: "degrees_north" },
+      lon: { on: ["lon"], values: series(36, 5, 10), units: "degrees_east" },
+      ...(time && { [axis]: { on: [axis], ...time } }),
+      ...(bounds && { edges: { on: [axis, "two"], values: bounds } }),
+      [name]: { on: [...(time ? [axis] : []), ...(slots ? ["expver"] : []), "lat", "lon"], values, ...attributes },
+    },
+  );
+}
+const given = (name, value, options) => ({ [`${name}_file`]: file("in.nc", maps(name, value, options)) });
+
+const MONTHS = series(12, 0, 1);
+const dayOf = (month, year = 1979) => Date.UTC(year, month) / 864e5;
+const DAYS = "days since 1970-01-01";
+const byMonth = (_y, _x, month) => 10 + month;
+const monthly = { values: MONTHS.map((month) => dayOf(month) + 14), units: DAYS };
+
+describe("June is June", () => {
+  const edges = (start, end) => MONTHS.flatMap((month) => [start(month), end(month)]);
+  test.each([
+    ["decimal years", { time: { values: MONTHS.map((m) => 1979 + (m + 0.5) / 12), units: "year" } }],
+    ["decimal years to two places", { time: { values: MONTHS.map((m) => Number((1979 + m / 12).toFixed(2))) } }],
+    [
+      "float32 decimal years",
+      { time: { values: MONTHS.map((m) => 1979 + m / 12), type: "float", units: "decimal year" } },
+    ],
+    ["yyyymm", { time: { values: MONTHS.map((m) => 197901 + m), type: "int" } }],
+    ["yyyymmdd", { axis: "date", time: { values: MONTHS.map((m) => 19790101 + 100 * m), type: "int" } }],
+    [
+      "float32 yyyymmdd",
+      { time: { values: MONTHS.map((m) => 19790101 + 100 * m), type: "float", units: "day as %Y%m%d.%f" } },
+    ],
+    [
+      "float32 seconds",
+      {
+        time: {
+          values: MONTHS.map((m) => 86400 * (dayOf(m) - dayOf(0, 1800))),
+          type: "float",
+          units: "seconds since 1800-01-01 00:00:07",
+        },
+      },
+    ],
+    [
+      "climatological bounds, with stamps at the ends",
+      {
+        time: { values: MONTHS.map((m) => dayOf(m + 1, 2010)), units: DAYS, climatology: "edges" },
+        bounds: edges(
+          (m) => dayOf(m, 1981),
+          (m) => dayOf(m + 1, 2010),
+        ),
+      },
+    ],
+    [
+      "bounds halfway between stamps",
+      {
+        time: { values: MONTHS.map((m) => dayOf(m)), units: DAYS, bounds: "edges" },
+        bounds: edges(
+          (m) => (dayOf(m - 1) + dayOf(m)) / 2,
+          (m) => (dayOf(m) + dayOf(m + 1)) / 2,
+        ),
+      },
+    ],
+  ])("with %s", (_name, options) => {
+    expect(atStart(given("sst", byMonth, { ...options, units: "degC" }))[0]).toBeCloseTo(288.15, 6);
+  });
+
+  test("with ERA5's two expver slots, and the user is told the dates", () => {
+    const value = (_y, _x, month, slot) => (slot === Number(month > 4) ? 10 + month : Number.NaN);
+    const config = given("sst", value, { time: monthly, slots: 2, units: "degC" });
+    expect(atStart(config)[0]).toBeCloseTo(288.15, 6);
+    const { earth, data, warnings } = earthOf(config);
+    earth.seaTemperature(grid, grid.newField(1));
+    expect([[...data.notes.keys()], warnings]).toEqual([[expect.stringMatching(/takes 1979-06 to 1979-09/)], []]);
+  });
+});
+
+test("a pattern or a list of files is one series, and the run resumes from its folder alone", async () => {
+  const half = (first) =>
+    maps("sst", (_y, _x, at) => 10 + first + at, {
+      time: { ...monthly, values: monthly.values.slice(first, first + 6) },
+      units: "degC",
+    });
+  const late = file("a.nc", half(6));
+  const early = file("b.nc", half(0), late);
+  const [pattern, out] = [join(dirname(late), "[ab].n?"), path()];
+  expect(atStart({ sst_file: [late, early] })[0]).toBeCloseTo(288.15, 6);
+  expect(() => atStart({ sst_file: [pattern, late] })).toThrow(/overlaps/);
+  const config = { ...SMALL, sst_file: pattern, start_date: "19790630", t_end: "6hours" };
+  const whole = await createSimulation(config);
+  await whole.run();
+  steps(await createSimulation({ ...config, coupler_output_dir: out }), 1).close();
+  rmSync(dirname(late), { recursive: true });
+  const resumed = await resumeSimulation(out);
+  await resumed.run();
+  expect([stateHash(resumed), readdirSync(join(out, "inputs", "sst")).length]).toEqual([stateHash(whole), 2]);
+});
+
+describe("markers", () => {
+  const marked = file(
+    "sst.nc",
+    maps("sst", (y) => (y > 70 ? -1000 : 20), { units: "C" }),
+  );
+  test("HadISST's ice is freezing water in a run, in observations and in regrid", async () => {
+    expect(atStart({ sst_file: marked }).at(-1)).toBeCloseTo(271.35, 6);
+    const observed = using(await openNetcdf(marked), (open) =>
+      openObservations(open, open.variable("sst"), "degC", false, {})[0].read(0),
+    );
+    const out = path("out.nc");
+    await regridFile(marked, out, { variable: "sst", grid: "r12x6" });
+    const regridded = using(await openNetcdf(out), (open) => open.variable("sst").read());
+    expect(Math.min(...observed)).toBeCloseTo(-1.8, 6);
+    expect(Math.min(...regridded)).toBeGreaterThan(-1.8);
+  });
+
+  test.each([
+    [0, 25, "degC"],
+    [0, 298.15, "K"],
+    [273.15, 298.15, "K"],
+    [-999, 25, "degC"],
+  ])("land stored as %d is no sea", (land, sea, units) => {
+    const field = atStart(given("sst", (y, x) => (x < 60 && Math.abs(y) < 40 ? land : sea), { units }));
+    expect(Math.min(...field)).toBeCloseTo(298.15, 6);
+  });
+
+  test("flag_values are gaps", () => {
+    const options = { type: "short", scale_factor: ["double", 0.01], flag_values: ["short", 251, 254] };
+    expect(
+      Math.max(
+        ...atStart(
+          given("sic", (y) => (y > 80 ? 251 : y > 60 ? 90 : 0), options),
+          "iceConcentration",
+        ),
+      ),
+    ).toBeCloseTo(0.9, 9);
+  });
+
+  test("gaps on land do not dilute the ice", () => {
+    const isLand = (x) => x < 20;
+    const config = {
+      ...given("land_fraction", (_y, x) => Number(isLand(x))),
+      ...given("sic", (y, x) => (y > 60 && !isLand(x) ? 1 : Number.NaN)),
+      sic_missing_is_zero: true,
+    };
+    const ice = atStart(config, "iceConcentration");
+    expect([Math.min(...ice.filter((_, cell) => grid.latitudeOf(cell) > 66)), ice[0]]).toEqual([1, 0]);
+  });
+
+  test("a valid_range in unpacked units, and a byte's default fill, mask nothing", async () => {
+    const contents = classicFile(
+      { x: 2 },
+      {
+        air: {
+          on: ["x"],
+          type: "short",
+          values: [-20000, -18000],
+          scale_factor: ["double", 0.01],
+          add_offset: ["double", 480],
+          valid_range: ["float", 150, 350],
+        },
+        byte: { on: ["x"], type: "byte", values: [-127, 1] },
+      },
+    );
+    using(await openNetcdf(file("in.nc", contents)), (open) =>
+      expect(["air", "byte"].flatMap((name) => [...open.variable(name).read()])).toEqual([280, 300, -127, 1]),
+    );
+  });
+});
+
+test("standard_name, positive and flag_meanings are heeded", async () => {
+  const land = (value, options) => grid.mean(earthOf(given("land_fraction", value, options)).earth.landFraction());
+  expect(land(() => 70, { units: "%", standard_name: "sea_area_fraction" })).toBeCloseTo(0.3, 9);
+  expect(land((_y, x) => (x < 90 ? 0 : 1), { flag_values: ["double", 0, 1], flag_meanings: "land ocean" })).toBeCloseTo(
+    0.25,
+    9,
+  );
+  const { earth } = earthOf(given("orography", (y) => (y > 0 ? -600 : 4000), { units: "m", positive: "down" }));
+  expect(grid.mean(earth.orography(grid))).toBeCloseTo(300, 6);
+  using(
+    await openNetcdf(
+      file(
+        "in.nc",
+        maps("hfls", () => -80, { units: "W m-2", positive: "down" }),
+      ),
+    ),
+    (open) => expect(openObservations(open, open.variable("hfls"), "W m-2", false, {})[0].read(0)[0]).toBe(80),
+  );
+});
+
+const ice = (config) => () => atStart(config(), "iceConcentration");
+test.each([
+  ["anomalies", () => atStart(given("sst", (y) => y / 50, { units: "degC" })), /anomalies/],
+  ["anomalies labelled kelvin", () => atStart(given("sst", (y) => y / 50, { units: "K" })), /anomalies/],
+  [
+    "air temperature",
+    () => atStart(given("sst", () => 290, { units: "K", standard_name: "air_temperature" })),
+    /air_temp/,
+  ],
+  [
+    "a mask of 0, 1 and 2",
+    () => earthOf(given("land_fraction", (_y, x) => x % 3)).earth.landFraction(),
+    /fractions from 0 to 1/,
+  ],
+  ["undeclared flags", ice(() => given("sic", (y) => (y > 80 ? 2.51 : 0.5))), /flag_values/],
+  ["a mountain of 20 km", () => earthOf(given("orography", () => 2e4, { units: "m" })).earth.orography(grid), /9000 m/],
+  [
+    "a depth axis",
+    () => atStart(given("sst", () => 290, { units: "K", axis: "depth", time: { values: MONTHS, units: "m" } })),
+    /along depth/,
+  ],
+  [
+    "one hemisphere",
+    ice(() => ({ ...given("sic", () => 1, { latitudes: series(6, 35, 10) }), sic_missing_is_zero: true })),
+    /global/,
+  ],
+  [
+    "one hemisphere of a global grid",
+    ice(() => ({ ...given("sic", (y) => (y > 0 ? Number(y > 70) : Number.NaN)), sic_missing_is_zero: true })),
+    /one hemisphere/,
+  ],
+  [
+    "a late blank month",
+    ice(() => ({
+      ...given("sic", (y, _x, m) => (y > 70 && m !== 8 ? 1 : Number.NaN), { time: monthly }),
+      sic_missing_is_zero: true,
+    })),
+    /no values at all in record 9/,
+  ],
+  [
+    "a late bad record",
+    () => atStart(given("sst", (_y, _x, m) => (m === 8 ? 999 : 290), { units: "K", time: monthly })),
+    /Record 9/,
+  ],
+])("%s: refused before the first step, with no key advised", (_name, action, message) => {
+  expect(action).toThrow(message);
+  expect(action).not.toThrow(/_units|_climatology|missing_is_zero/);
+});
+
+describe("a table of gases", () => {
+  const ppm = (text) => earthOf({ co2_file: file("co2.txt", text) }).earth.co2()(0);
+  const rows = (row) => MONTHS.map((m) => row(m + 1, (1979 + (m + 0.5) / 12).toFixed(4))).join("\n");
+  test.each([
+    "# year mean unc\n1978 336.5 0.1\n1979 336.5 0.1\n",
+    "1978 336.5 0.1\n1979 336.5 0.1\n",
+    "year,CH4 (ppb),N2O,CO2 (ppm)\n1978,1500,300,336.5\n1979,1520,,336.5\n",
+    "co2;year\n336,5;1978\n336,5;1979\n",
+    `year,month,decimal date,average,deseasonalized,ndays\n${rows((m, d) => `1979,${m},${d},${m === 6 ? -99.99 : 336.5},335,-1`)}`,
+    `#  decimal  monthly de-season\n#  date average alized\n${rows((m, d) => ` 1979 ${m} ${d} 336.5 335.0 -1`)}`,
+    `date,co2\n${rows((m) => `1979-${String(m).padStart(2, "0")},336.5`)}`,
+  ])("is read: %j", (text) => expect(ppm(text)).toBe(336.5));
+
+  test.each([
+    ["1978 1500 336.5\n1979 1520 336.5\n", /which column/],
+    ["1978,336,5\n1979,336,5\n", /which column/],
+    ["# CH4 in ppb\n# year mean unc\n1978 1500 1.2\n1979 1520 1.2\n", /another gas/],
+  ])("is refused: %j", (text, message) => expect(() => ppm(text)).toThrow(message));
+});
