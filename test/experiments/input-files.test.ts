@@ -6,6 +6,7 @@ import { createSimulation, resumeSimulation, stateHash } from "../../experiments
 import { readConfig } from "../../experiments/run/config-files.js";
 import { BoundaryFiles } from "../../experiments/run/inputs/boundary-files.js";
 import { openObservations } from "../../src/diagnostics/scores/observations.js";
+import { groupIntoSeries, joinedLevels } from "../../src/diagnostics/scores/observed-series.js";
 import { gaussianGrid } from "../../src/grids/lat-lon-grid.js";
 import { loadHdf5 } from "../../src/io/hdf5.js";
 import { openNetcdf, using } from "../../src/io/netcdf/file.js";
@@ -147,6 +148,20 @@ test("a pattern or a list of files is one series, and the run resumes from its f
   expect([stateHash(resumed), readdirSync(join(out, "inputs", "sst")).length]).toEqual([stateHash(whole), 2]);
 });
 
+test("observations in one file a month are one series", () => {
+  const month = (at) =>
+    maps("sst", () => 10 + at, { time: { ...monthly, values: [monthly.values[at]] }, units: "degC" });
+  const first = file("sst_197901.nc", month(0));
+  const [second, other] = [file("sst_197902.nc", month(1), first), file("other.nc", month(2), first)];
+  expect(groupIntoSeries([first, other, second], hdf5)).toEqual([[first, second], [other]]);
+  const open = (part) => openObservations(part, part.variable("sst"), "degC", false, {});
+  const [{ dates, read }] = joinedLevels([first, second], hdf5, open, expect.unreachable);
+  expect(dates.map(({ month }, record) => [month, read(record)[0]])).toEqual([
+    [1, 10],
+    [2, 11],
+  ]);
+});
+
 describe("markers", () => {
   const marked = file(
     "sst.nc",
@@ -197,7 +212,13 @@ describe("markers", () => {
     expect([Math.min(...ice.filter((_, cell) => grid.latitudeOf(cell) > 66)), ice[0]]).toEqual([1, 0]);
   });
 
-  test("a valid_range in unpacked units, and a byte's default fill, mask nothing", async () => {
+  test("a byte of 255 is kept if the variable has no fill value", async () => {
+    const out = path("bytes.nc");
+    hdf5.use(out, "w", (open) => open.create_dataset({ name: "bytes", data: Uint8Array.of(0, 255) }));
+    expect(using(await openNetcdf(out), (open) => [...open.variable("bytes").read()])).toEqual([0, 255]);
+  });
+
+  test("a valid_range in unpacked units masks nothing", async () => {
     const contents = classicFile(
       { x: 2 },
       {
@@ -209,11 +230,10 @@ describe("markers", () => {
           add_offset: ["double", 480],
           valid_range: ["float", 150, 350],
         },
-        byte: { on: ["x"], type: "byte", values: [-127, 1] },
       },
     );
     using(await openNetcdf(file("in.nc", contents)), (open) =>
-      expect(["air", "byte"].flatMap((name) => [...open.variable(name).read()])).toEqual([280, 300, -127, 1]),
+      expect([...open.variable("air").read()]).toEqual([280, 300]),
     );
   });
 });
@@ -302,6 +322,8 @@ describe("a table of gases", () => {
 
   test.each([
     ["1978 1500 336.5\n1979 1520 336.5\n", /which column/],
+    ["year,ppm\n1977,\n1978,336\n1979,337\n", /line 2/],
+    ["year,decimal date,average\n1978,1978.5,336\n1979,1979.5,337\nTotal,3958,673\n", /line 4/],
     ["1978,336,5\n1979,336,5\n", /which column/],
     ["# CH4 in ppb\n# year mean unc\n1978 1500 1.2\n1979 1520 1.2\n", /another gas/],
   ])("is refused: %j", (text, message) => expect(() => ppm(text)).toThrow(message));

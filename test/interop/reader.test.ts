@@ -18,8 +18,7 @@ for form in ["NETCDF3_64BIT_DATA", "NETCDF4"]:
     with netCDF4.Dataset(paths[-1], "w", format=form) as file:
         file.createDimension("time", None); file.createDimension("x", 3)
         for kind in "i1 u1 i2 u2 i4 u4 i8 u8 f4 f8".split():
-            fill = {"i1": -127, "u1": 255}.get(kind)
-            file.createVariable(kind, kind, ("time", "x"), fill_value=fill)[:3, :2] = np.arange(6).reshape(3, 2) * 25
+            file.createVariable(kind, kind, ("time", "x"))[:3, :2] = np.arange(6).reshape(3, 2) * 25
         file.createVariable("full_byte", "u1", ("x",), fill_value=False)[:] = [0, 254, 255]
         packed = file.createVariable("packed", "i2", ("x",)); packed.scale_factor = 0.01; packed.add_offset = 477.65
         packed.valid_range = np.array([185.16, 331.16], "f4"); packed[:] = [200, 280, 300]

@@ -29,7 +29,7 @@ const MISSING = /^(-9+\.9+|-99+|nan?|n\/a|)$/i;
 const OTHER_GAS = /ch4|methane|n2o|nitrous|sf6|cfc|pp[bt]\b/i;
 const CO2 = /co_?2|carbon[ _]dioxide/i;
 const NOT_THE_MEAN =
-  /unc|std|sdev|sigma|error|season|trend|growth|increase|emission|forcing|equiv|2[ _-]?eq?\b|1[34]c|days/;
+  /unc|std|sdev|sigma|error|season|trend|growth|increase|emission|forcing|erf|equiv|2[ _-]?eq?\b|1[34]c|days/;
 const GREGORIAN = new Calendar("proleptic_gregorian");
 
 function cellsOf(line: string): string[] {
@@ -63,7 +63,7 @@ function byHeader(header: readonly string[]): Columns | undefined {
       ),
     )
     .filter((found) => found.length > 0);
-  const [value] = values.length > 1 ? values.filter((at) => /global/.test(names[at])) : values;
+  const [value] = values.length > 1 ? values.filter((at) => /global|ppm/.test(names[at])) : values;
   if (year < 0 || value === undefined) return undefined;
   return { year, value, month: find(/^(months?|mo|mn|mon|mm)$/), day: find(/^(day|dd)$/), decimal };
 }
@@ -93,7 +93,11 @@ function dateOf(cells: readonly string[], columns: Columns): { year: number; rea
     (cell) => (cell === undefined ? undefined : NUMBER.test(cell) ? Number(cell) : Number.NaN),
   );
   const reach = month === undefined ? 0 : day === undefined ? 1 / 22 : 1 / 365;
-  if (columns.decimal >= 0) return { year: Number(cells[columns.decimal] || Number.NaN), reach };
+  if (columns.decimal >= 0) {
+    const decimal = Number(cells[columns.decimal] || Number.NaN);
+    // The two dates must agree, which a spreadsheet's row of sums does not.
+    return { year: Math.abs(decimal - (year ?? decimal) - 0.5) < 0.51 ? decimal : Number.NaN, reach };
+  }
   if (month === undefined || year === undefined) return { year: year ?? Number.NaN, reach };
   if (!Number.isInteger(year + month) || !GREGORIAN.has({ year, month, day: day ?? 1, second: 0 }))
     return { year: Number.NaN, reach };
@@ -110,7 +114,7 @@ export function readGasTable(path: string): GasRow[] {
   const start = content.findIndex((cells) => {
     const filled = cells.filter(Boolean);
     return isDatum(filled[0] ?? "")
-      ? filled.length > 1 && !(filled.length > 2 && !filled.slice(1).some(isDatum))
+      ? !(filled.length > 2 && !filled.slice(1).some(isDatum))
       : filled.length > 1 && isDatum(filled[1]) && (filled.length === 2 || filled.slice(1).every(isDatum));
   });
   if (start < 0) return [];

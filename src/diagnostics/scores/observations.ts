@@ -69,6 +69,8 @@ export interface ObservedLevel {
   /** The middle of each record. A single map has none, and may have a season. */
   readonly dates?: readonly CalendarDate[];
   readonly season?: Season;
+  /** The same as `dates`, but given even for a single map that has a date. */
+  readonly middles?: readonly CalendarDate[];
   read(record: number): Field;
 }
 
@@ -165,37 +167,29 @@ export function openObservations(
     const when = isOneMap
       ? { season: hints.season ?? SEASON_NAMES.find((name) => words.includes(name)) }
       : { dates: time.middles };
-    return { grid, pressure, ...when, read: (record) => read(record).map(convert) };
+    return { grid, pressure, ...when, middles: time?.middles, read: (record) => read(record).map(convert) };
   });
 }
 
 /** Each level's seasonal means, over all the years that it has. */
-export function readObservations(
-  file: NetcdfFile,
-  variable: Variable,
-  units: string,
-  needsPressure: boolean,
-  hints: ObservationHints,
-): Observation[] {
-  return openObservations(file, variable, units, needsPressure, hints).map(
-    ({ grid, pressure, dates, season, read }) => {
-      if (dates === undefined) {
-        if (season === undefined)
-          return variable.refuse(
-            `has one map. Give its season with --season (${SEASON_NAMES.join(", ")}), or put it in the file's name.`,
-          );
-        return { grid, pressure, seasons: new Map([[season, read(0)]]) };
-      }
-      const means = new MonthlyMeans();
-      for (const [record, { month }] of dates.entries()) means.add(month, read(record));
-      const seasons = new Map<Season, Field>();
-      for (const name of SEASON_NAMES) {
-        const mean = means.season(name);
-        if (mean) seasons.set(name, mean);
-      }
-      if (seasons.size === 0)
-        variable.refuse("does not hold all the months of any season. Give monthly means, or one map for a season.");
-      return { grid, pressure, seasons };
-    },
-  );
+export function seasonalMeans(variable: Variable, levels: readonly ObservedLevel[]): Observation[] {
+  return levels.map(({ grid, pressure, dates, season, read }) => {
+    if (dates === undefined) {
+      if (season === undefined)
+        return variable.refuse(
+          `has one map. Give its season with --season (${SEASON_NAMES.join(", ")}), or put it in the file's name.`,
+        );
+      return { grid, pressure, seasons: new Map([[season, read(0)]]) };
+    }
+    const means = new MonthlyMeans();
+    for (const [record, { month }] of dates.entries()) means.add(month, read(record));
+    const seasons = new Map<Season, Field>();
+    for (const name of SEASON_NAMES) {
+      const mean = means.season(name);
+      if (mean) seasons.set(name, mean);
+    }
+    if (seasons.size === 0)
+      variable.refuse("does not hold all the months of any season. Give monthly means, or one map for a season.");
+    return { grid, pressure, seasons };
+  });
 }

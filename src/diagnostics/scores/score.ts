@@ -3,10 +3,18 @@ import { InputError, type Warn } from "../../errors.js";
 import type { Field, Grid } from "../../grids/grid.js";
 import { Regridder } from "../../grids/regridder.js";
 import type { Hdf5 } from "../../io/hdf5.js";
-import { openNetcdfWith, using } from "../../io/netcdf/file.js";
+import { type NetcdfFile, openNetcdfWith, using } from "../../io/netcdf/file.js";
 import { packageFile } from "../../io/package-files.js";
 import { type ErrorMeasures, measureErrors } from "./errors.js";
-import { cmipNameOf, mapsIn, type ObservationHints, readObservations } from "./observations.js";
+import {
+  cmipNameOf,
+  mapsIn,
+  type ObservationHints,
+  type ObservedLevel,
+  openObservations,
+  seasonalMeans,
+} from "./observations.js";
+import { groupIntoSeries, joinedLevels } from "./observed-series.js";
 import { monthlyMeansOf, type RunOutputReader } from "./run-output-reader.js";
 import { SEASON_NAMES, type Season } from "./seasons.js";
 
@@ -52,10 +60,13 @@ function looksMislabelled({ bias }: ErrorMeasures, units: string, model: number)
 export function compareWithObservations(run: RunOutputReader, hdf5: Hdf5, request: ScoreRequest): Comparison[] {
   const { files, spinup, warn } = request;
   const comparisons: Comparison[] = [];
-  for (const path of files ?? BUNDLED.map((name) => packageFile("data", name))) {
+  for (const paths of groupIntoSeries(files ?? BUNDLED.map((name) => packageFile("data", name)), hdf5)) {
+    const [path] = paths;
     using(openNetcdfWith(path, hdf5), (file) => {
       const maps = mapsIn(file);
-      const source = files ? basename(path) : String(file.attributes.get("title"));
+      const source = files
+        ? `${basename(path)}${paths.length > 1 ? ` and ${paths.length - 1} more` : ""}`
+        : String(file.attributes.get("title"));
       if (files && !maps.some((variable) => run.series(cmipNameOf(variable)))) {
         warn(
           `${path} is left out: the run wrote none of its variables (${maps.map(({ name }) => name).join(", ") || "it has no maps"}).`,
@@ -68,13 +79,11 @@ export function compareWithObservations(run: RunOutputReader, hdf5: Hdf5, reques
         const { name, units, pressures } = series;
         const means = pressures.length === 0 ? monthlyMeansOf(series, spinup) : undefined;
         if (!files && !SEASON_NAMES.some((season) => means?.season(season))) continue;
-        for (const { grid, pressure, seasons } of readObservations(
-          file,
-          variable,
-          units,
-          pressures.length > 0,
-          request,
-        )) {
+        const open = (part: NetcdfFile): ObservedLevel[] =>
+          openObservations(part, part.variable(variable.name), units, pressures.length > 0, request);
+        const levels =
+          paths.length === 1 ? open(file) : joinedLevels(paths, hdf5, open, (problem) => variable.refuse(problem));
+        for (const { grid, pressure, seasons } of seasonalMeans(variable, levels)) {
           const level = pressures.findIndex((own) => Math.abs(own - (pressure ?? 0)) < 1);
           if (means === undefined && level < 0) {
             warn(

@@ -1,5 +1,6 @@
 // NetCDF-4: the conventions by which the NetCDF library stores its files in HDF5.
 import { type Dataset, type Group, getDataset, type Hdf5 } from "../hdf5.js";
+import { hasFillValue } from "./hdf5-fill.js";
 import {
   advanceIndex,
   floatingAttributes,
@@ -116,6 +117,7 @@ export function openHdf5File(path: string, hdf5: Hdf5): RawFile {
           dimensions: dimensions[index],
           shape: dimensions[index].map((name) => lengths.get(name) ?? 0),
           attributes: attributesOf(dataset),
+          usesEveryByte: typeOf(dataset).endsWith("int8") && !hasFillValue(path, dataset),
           read: (start, count) => readBox(getDataset(file, dataset.path), start, count),
         },
       ];

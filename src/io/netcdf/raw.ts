@@ -24,6 +24,8 @@ export interface RawVariable {
   readonly dimensions: readonly string[];
   readonly shape: readonly number[];
   readonly attributes: RawAttributes;
+  /** Whether it is of bytes that were written in no-fill mode, so that all 256 values are data. */
+  readonly usesEveryByte?: boolean;
   /** The stored numbers of a box that lies within the shape and is not empty. Those never written are NaN or the fill. */
   read(start: readonly number[], count: readonly number[]): Float64Array;
 }

@@ -112,8 +112,7 @@ export class Variable {
       isPacked && !Number.isInteger(flag) ? Math.round((flag - offset) / scale) : asStored(flag),
     );
     const missing = [...this.numbers("missing_value").map(asStored), ...limits("_FillValue"), ...flags];
-    // A byte has too few values to spare one as a default fill.
-    if (!this.attributes.has("_FillValue") && wrap === 0 && bytes > 1) missing.push(defaultFill);
+    if (!this.attributes.has("_FillValue") && wrap === 0 && !this.raw.usesEveryByte) missing.push(defaultFill);
     // Limits in floating point on packed integers are in unpacked units, and say nothing of the stored values.
     const storedLimits = (attribute: string): number[] =>
       isPacked && floatingAttributes.has(this.numbers(attribute)) ? [] : limits(attribute);

@@ -1,6 +1,6 @@
 // Runs that began before the bundled maps were fitted to other coastlines.
-import type { ConfigSource } from "../../config/config.js";
-import type { Restart } from "../restart.js";
+import type { ConfigSource } from "../config/config.js";
+import type { Restart } from "./restart.js";
 
 export const predatesFitting = (restart: Restart | undefined): restart is Restart =>
   restart?.how === "resume" && restart.savedConfig.fit_bundled_maps === undefined;
