@@ -6,6 +6,8 @@ import { COLUMN_CASES } from "./calibration/column.js";
 import { EMULATOR_CASES } from "./calibration/emulators.js";
 import { ENSEMBLE_CASES } from "./calibration/ensembles.js";
 import { MATCHING_CASES } from "./calibration/matching.js";
+import { NIST_CASES } from "./calibration/nist.js";
+import { POSTERIOR_CASES } from "./calibration/posteriors.js";
 import { machine } from "./support.js";
 
 const cases: Record<string, () => Promise<void> | void> = {
@@ -13,6 +15,8 @@ const cases: Record<string, () => Promise<void> | void> = {
   ...EMULATOR_CASES,
   ...MATCHING_CASES,
   ...COLUMN_CASES,
+  ...NIST_CASES,
+  ...POSTERIOR_CASES,
 };
 const names = process.argv.slice(2);
 const unknown = names.find((name) => !Object.hasOwn(cases, name));

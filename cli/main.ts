@@ -17,6 +17,9 @@ const COMMANDS = [
   "calibrate",
   "sample",
   "match",
+  "predict",
+  "screen",
+  "sensitivity",
 ];
 
 const program = new Command("terrella")

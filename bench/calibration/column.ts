@@ -20,7 +20,7 @@ async function column(): Promise<void> {
   const times: number[] = [];
   for (let run = 0; run < 11; run++) times.push(await secondsOf("bomex"));
   console.log(`  BOMEX takes ${times[0].toFixed(2)} s at first, and then ${median(times.slice(1)).toFixed(3)} s`);
-  const { prior } = readPriors(readCalibration("calibrate_edmf"), []);
+  const { prior } = await readPriors(readCalibration("calibrate_edmf"), []);
   let finished = 0;
   for (const point of rowsOf(prior.sample(DRAWS))) {
     try {

@@ -2,8 +2,12 @@ export type { CalibrationConfig } from "../../src/calibration/config/calibration
 export { readPriorFile } from "../../src/calibration/config/read-priors.js";
 export type { CalibrationResult } from "../../src/calibration/drivers/calibrate.js";
 export type { MatchResult } from "../../src/calibration/drivers/match.js";
+export type { PosteriorResult } from "../../src/calibration/drivers/posterior-result.js";
+export type { PredictionResult } from "../../src/calibration/drivers/predict.js";
 export type { ProblemOptions } from "../../src/calibration/drivers/problem.js";
-export { type PosteriorResult, type SampleOptions, samplePosterior } from "../../src/calibration/drivers/sample.js";
+export type { SampleOptions } from "../../src/calibration/drivers/sample.js";
+export type { ScreenOptions, ScreenResult } from "../../src/calibration/drivers/screen.js";
+export type { SensitivityOptions, SensitivityResult } from "../../src/calibration/drivers/sensitivity.js";
 export { bayesLinear } from "../../src/calibration/emulators/bayes-linear.js";
 export {
   Emulator,
@@ -117,4 +121,12 @@ export { ReferenceModel, type ReferenceOptions } from "../../src/calibration/ref
 export { saveParameterEnsemble } from "../../src/calibration/storage/stored-batch.js";
 export { Matrix, type MatrixLike } from "../../src/numerics/linear-algebra/matrix.js";
 export { Random } from "../../src/numerics/random.js";
-export { calibrate, matchHistory } from "./commands.js";
+export {
+  calibrate,
+  matchHistory,
+  type PredictionOptions,
+  predictPosterior,
+  samplePosterior,
+  screenParameters,
+  sobolIndices,
+} from "./commands.js";

@@ -1,17 +1,12 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import * as t from "../../experiments/calibration/index.js";
+import { line } from "../support/calibrations.js";
 import { scratch } from "../support/files.js";
 
 const { path, file } = scratch();
 const quiet = { warn: () => {} };
 const wide = { prior: "Normal(0, 5)" };
-/** Exactly, a = 2 with sd 0.0447, and b = 1. */
-const line = {
-  model: ({ a, b }, ids) => ids.map((x) => a * x + b),
-  parameters: { a: wide, b: wide },
-  observations: new t.Observation({ ids: [0, 1, 2, 3], values: [1, 3, 5, 7], noise: 0.01 }),
-};
 
 test.each(
   ["gauss_newton", "unscented", "sampler"].flatMap((process) =>
@@ -75,7 +70,7 @@ test.each([
     };
     const results = [await t.calibrate(config, { out, ...quiet })];
     for (const source of [out, join(out, "history.nc")])
-      results.push(await t.samplePosterior(source, { runs: 40, draws: 1000 }));
+      results.push(await t.samplePosterior(source, { runs: 40, draws: 500, newRuns: 0 }));
     for (const { parameters: found } of results) expect(Math.abs(found.v.mean[1] - second)).toBeLessThan(0.12);
   },
 );
@@ -83,7 +78,9 @@ test.each([
 test("sample says when no run fits", async () => {
   const out = path();
   await t.calibrate({ ...line, model: ({ a, b }, ids) => ids.map((x) => a * x * x + b) }, { out, ...quiet });
-  expect((await t.samplePosterior(out, { runs: 40, draws: 1000 })).cautions[0]).toContain("The best run's misfit");
+  expect((await t.samplePosterior(out, { runs: 40, draws: 500, newRuns: 0 })).cautions[0]).toContain(
+    "The best run's misfit",
+  );
 });
 
 test.each(["random_walk", "pcn"])("%s finds its shape in a short warm-up, from any seed", (sampler) => {

@@ -15,11 +15,12 @@ const problem = {
 const inverting = { process: "inversion" };
 const sparse = { process: "sparse_inversion", sparsity_limit: 5 };
 
-/** For each key: a value, and any settings that it needs around it. */
+/** For each key: a value, and any settings and model that it needs around it. */
 const CHANGES = {
   process: ["gauss_newton"],
   ensemble_size: [9],
   iterations: [2],
+  max_runs: [45],
   scheduler: ["eks_stable"],
   step: [0.3],
   terminate_at: [0.2],
@@ -37,6 +38,7 @@ const CHANGES = {
   waves: [2],
   runs_per_wave: [20],
   replicates: [2],
+  search_runs: [0, {}, { model: ({ a, b }, ids) => ids.map((x) => a * Math.exp(3 * b * b * x)) }],
   emulator: ["bayes_linear"],
   family: ["gamma", { emulator: "glm" }],
   degree: [1, { emulator: "glm" }],
@@ -49,10 +51,10 @@ const ELSEWHERE = ["failure_handler", "outside_runs"];
 test.each(Object.keys(methodSchema.shape).filter((key) => !ELSEWHERE.includes(key)))(
   "method.%s changes the result",
   async (key) => {
-    const [value, around] = CHANGES[key];
+    const [value, around, other] = CHANGES[key];
     const solve = methodSchema.shape[key].meta().command === "match" ? t.matchHistory : t.calibrate;
     const base = { iterations: 4, waves: 1, runs_per_wave: 15, candidates: 1000, ...around };
-    const found = async (method) => (await solve({ ...problem, method }, quiet)).parameters;
+    const found = async (method) => (await solve({ ...problem, ...other, method }, quiet)).parameters;
     expect(await found({ ...base, [key]: value })).not.toEqual(await found(base));
   },
 );

@@ -24,8 +24,9 @@ test("a calibration of format 1 is carried on without repeating a member, and sa
   const before = readJson(out, "result.json");
   const { misfit } = await calibrate(config, { out, changes: { method: { iterations: 3 } }, warn: () => {} });
   expect(misfit.slice(0, 2)).toEqual(before.misfit.map((value) => expect.closeTo(value, 6)));
-  expect(calls()).toBe(6);
-  expect((await samplePosterior(out, { draws: 500 })).parameters.slope.mean).toBeCloseTo(2, 1);
+  // One more iteration, and the two runs that check the answer.
+  expect(calls()).toBe(6 + 2);
+  expect((await samplePosterior(out, { draws: 500, newRuns: 0 })).parameters.slope.mean).toBeCloseTo(2, 1);
 });
 
 test("a history match of format 1 goes on to another wave", async () => {

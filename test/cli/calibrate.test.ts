@@ -77,7 +77,7 @@ test("a retry rescues a member that fails once", async () => {
     backend: "retries = 1",
   });
   expect(await run(project)).toEqual(await run(lineProject(path())));
-  expect(project.calls()).toHaveLength(25);
+  expect(project.calls()).toHaveLength(24 + 2 + 1);
 });
 
 test("with fewer than two survivors it shows the model's error, and carries on once that is mended", () => {
@@ -95,11 +95,11 @@ test("with fewer than two survivors it shows the model's error, and carries on o
 });
 
 test("outputs that overflow the update are run again once the model is mended, with a warning of the edit", async () => {
-  const project = lineProject(path(), { body: "if (member === 2) return ids.map(() => 1e200);" });
+  const project = lineProject(path(), { body: "if ( member > 1) return ids.map(() => member * 1e200);" });
   await expect(run(project)).rejects.toThrow("overflowed");
-  project.write("line.mjs", readFileSync(join(project.folder, "line.mjs"), "utf8").replace("1e200", "Number.NaN"));
+  project.write("line.mjs", readFileSync(join(project.folder, "line.mjs"), "utf8").replace("member > 1", "false"));
   const warnings = [];
-  expect((await run(project, {}, { warn: (message) => warnings.push(message) })).failed_runs).toBe(3);
+  expect(await run(project, {}, { warn: (message) => warnings.push(message) })).toEqual(await run(lineProject(path())));
   expect(warnings).toEqual([expect.stringContaining("another text of line.mjs")]);
 });
 
@@ -112,7 +112,7 @@ test("a module that prints and sets a timer as it loads spoils neither the JSON 
   const { status, stdout } = terrella(["calibrate", project.config, "--out", project.out, "--json"], {
     timeout: 60_000,
   });
-  expect([status, JSON.parse(stdout).model_runs]).toEqual([0, 24]);
+  expect([status, JSON.parse(stdout).model_runs]).toEqual([0, 24 + 2]);
 });
 
 test("killed again and again, it repeats no finished member and ends the same", async () => {
@@ -151,11 +151,9 @@ test("a model that hangs does not outlive a killed calibration", async () => {
 
 test("more iterations carry on; another model, prior, method or data is refused", async () => {
   const project = lineProject(path());
-  expect((await run(project, { method: { iterations: 1 } })).cautions).toEqual([
-    expect.stringContaining("Raise iterations"),
-  ]);
+  expect((await run(project, { method: { iterations: 1 } })).cautions[0]).toContain("Raise iterations");
   expect(await run(project)).toEqual(await run(lineProject(path())));
-  expect(project.calls()).toHaveLength(24);
+  expect(project.calls()).toHaveLength(24 + 2 * 2);
   project.write("other.csv", "id,value,sd\n0,1,1\n");
   for (const [changes, message] of [
     [{ model: { name: "curve" } }, 'the model "line.mjs", not "curve"'],

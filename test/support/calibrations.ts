@@ -1,6 +1,30 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 
+import { Observation } from "../../experiments/calibration/index.js";
+
+const wide = { prior: "Normal(0, 5)" };
+/** Exactly, a = 2 with sd 0.0447, and b = 1. */
+export const line = {
+  model: ({ a, b }, ids) => ids.map((x) => a * x + b),
+  parameters: { a: wide, b: wide },
+  observations: new Observation({ ids: [0, 1, 2, 3], values: [1, 3, 5, 7], noise: 0.01 }),
+};
+
+/** A line that blows up in a corner of the prior. Exactly, a = 2 with sd 0.0707. */
+export const HUGE_RUNS = {
+  ...line,
+  model: (values, ids) => (values.a < -4 ? ids.map(() => 1e30) : line.model(values, ids)),
+  observations: new Observation({ ids: [0, 1, 2], values: [1, 3, 5], noise: 0.01 }),
+};
+
+/** The data fix only the square of a, which is 2 or -2 with sd 0.02236. */
+export const TWO_PEAKS = {
+  model: ({ a }, ids) => ids.map((x) => a * a * x),
+  parameters: { a: { bounds: [-5, 5] }, b: { bounds: [0, 1] } },
+  observations: new Observation({ ids: [1, 2], values: [4, 8], noise: 0.04 }),
+};
+
 /** Writes a calibration of a line into a new folder. `body` runs before each call returns, with `member` and `iteration` in scope. */
 export function lineProject(
   folder,

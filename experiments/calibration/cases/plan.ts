@@ -156,7 +156,11 @@ export async function planCases(file: CalibrationFile, cases: readonly CaseSetti
     ["module", "command", "run", "start_from", "spinup", "keep_output", "time_tolerance"],
     "with observations.cases, each of which names its run",
   );
-  file.refuseAny("observations", ["file", "fields", "run", "spinup", "realisations"], "with observations.cases");
+  file.refuseAny(
+    "observations",
+    ["file", "noise_covariance", "fields", "run", "spinup", "realisations"],
+    "with observations.cases",
+  );
   const repeated = cases.find(({ name }, at) => cases.findIndex((other) => other.name === name) < at);
   if (repeated)
     file.refuse(
@@ -173,7 +177,7 @@ export async function planCases(file: CalibrationFile, cases: readonly CaseSetti
     .find((name) => !observedNames.includes(name));
   if (stray)
     file.refuse(`sd.${stray}`, `no case observes it. Give an sd for ${[...new Set(observedNames)].join(", ")}.`);
-  const priors = readPriors(file, []);
+  const priors = await readPriors(file, [], warn);
   const truth = truthOf(file, priors);
   const planned: Awaited<ReturnType<typeof planCase>>[] = [];
   for (const own of cases) planned.push(await planCase(file, own, priors, truth, warn));

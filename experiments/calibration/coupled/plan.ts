@@ -39,13 +39,13 @@ export async function planCoupledModel(file: CalibrationFile, warn: Warn): Promi
     realisations,
   } = file.settings.observations;
   file.refuseAny("model", ["time_tolerance"], "on a coupled run");
-  file.refuseAny("observations", ["file"], "on a coupled run, whose data are fields");
+  file.refuseAny("observations", ["file", "noise_covariance"], "on a coupled run, whose data are fields");
   file.refuseAny(
     "observations",
     folder ? ["truth", "realisations"] : ["spinup"],
     `with${folder ? "" : "out"} observations.run`,
   );
-  const priors = readPriors(file, []);
+  const priors = await readPriors(file, [], warn);
   const truth = truthOf(file, priors);
   const given = runSources(file, "model.run", run, { ...set, ...(start_from && { restart_dir: start_from }) });
   const sim = await trialSimulation(file, given, priors, warn);
@@ -97,7 +97,12 @@ export async function planCoupledModel(file: CalibrationFile, warn: Warn): Promi
             3,
           )
         : { ids, outcomes: [] };
-      return { groups: planned.flatMap(({ key, observe }) => file.about(key, () => observe(runs))) };
+      const groups = planned.flatMap(({ key, observe }) => file.about(key, () => observe(runs)));
+      // Noise with patterns was estimated from years or realisations, and so holds the weather.
+      return {
+        groups,
+        withVariability: groups.filter(({ noise }) => "factors" in noise.toJSON()).map(({ name: own }) => own),
+      };
     },
   };
 }

@@ -73,7 +73,7 @@ export const fieldSchema = table({
   ),
   surface: defaulted(choice(["all", "land", "sea"], { ocean: "sea" }), "all", "Which part of each cell counts."),
   file: optional(path(), "A NetCDF file, in which {season} stands for each season."),
-  file_variable: optional(text("a name"), "Its variable, if that is not plain."),
+  file_variable: optional(text("a name"), "The NetCDF variable's name; needed if the file holds several."),
   file_units: optional(text("units"), "Its units, in place of those in the file."),
   value: optional(number(-1e300, 1e300).meta({ kind: "a number" }), "The observed global mean, in place of a file."),
   sd: optional(positive(), "An error of each mean, added to that from year-to-year variance."),
@@ -81,6 +81,15 @@ export const fieldSchema = table({
 
 export const observationsSchema = table({
   file: optional(path(), "A table of id, value and sd; or hm2's table, or PRISM's list."),
+  noise_covariance: optional(path(), "With file: a square table of the errors' covariance, in place of each sd."),
+  hold_out: optional(
+    words("a list of ids or groups", 1),
+    "Data that test the fit and are not fitted: ids, their first parts, or groups.",
+  ),
+  includes_variability: optional(
+    flag(),
+    "Whether the errors hold a stochastic model's own scatter. By default, only where they come from years or realisations.",
+  ),
   fields: optional(list(fieldSchema, "a list of tables", 1), "What is observed of a coupled run."),
   run: optional(path(), "The folder of a finished run, whose output serves the fields that have no file or value."),
   spinup: optional(
@@ -120,7 +129,16 @@ export const methodSchema = table({
     "By default ten for each parameter, from 20 to 100; for unscented, its sigma points.",
     ofKalman,
   ),
-  iterations: defaulted(integer(1, 999), 10, "The most ensembles that are run.", ofKalman),
+  iterations: optional(
+    integer(1, 999),
+    "The most ensembles that are run. By default 10, or for data_misfit as many as it needs within max_runs.",
+    ofKalman,
+  ),
+  max_runs: optional(
+    integer(4, 1e7),
+    "The budget of runs. By default, 600 members or 10 iterations, whichever is more.",
+    ofKalman,
+  ),
   scheduler: optional(
     choice(["data_misfit", "constant", "mutable", "eks_stable"], { default: "constant" }),
     "By default constant if step is given, and otherwise the process's own.",
@@ -167,6 +185,11 @@ export const methodSchema = table({
     "For match: the points in a wave. By default ten for each parameter, and at least 30.",
     ofMatch,
   ),
+  search_runs: optional(
+    integer(0, 1e6),
+    "For match: the most runs that seek the best fit after the first wave. By default seven waves' worth, and none of a coupled run.",
+    ofMatch,
+  ),
   replicates: defaulted(integer(1, 1000), 1, "For match: the runs at each point, for a stochastic model.", ofMatch),
   emulator: defaulted(
     choice(TOOL_NAMES, { gp: "gaussian_process" }),
@@ -206,6 +229,7 @@ export const calibrationSchema = table({
       error: "is not valid. Give a table for each parameter, or the path of a file.",
     })
     .optional(),
+  prior_from: optional(path(), "An earlier calibration's folder, whose posterior is the prior of its parameters."),
   observations: observationsSchema.prefault({}),
   method: methodSchema.prefault({}),
   backend: backendSchema.prefault({}),

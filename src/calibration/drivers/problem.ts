@@ -5,10 +5,16 @@ import type { CalibrationFile, Changes } from "../config/calibration-file.js";
 import { type BatchProgress, EnsembleRunner } from "../ensemble-runner.js";
 import { type Discrepancy, discrepancyOf } from "../model/discrepancy.js";
 import type { DataPoint } from "../observations/data-points.js";
+import { holdOut } from "../observations/held-out.js";
+import type { DataId } from "../observations/ids.js";
+import { idKey } from "../observations/ids.js";
+import type { Observation } from "../observations/observation.js";
 import { ObservationSeries, randomMinibatcher } from "../observations/observation-series.js";
+import type { Compute } from "../posterior/refinement.js";
 import { priorToTables } from "../priors/prior-tables.js";
 import { CalibrationFolder } from "../storage/calibration-folder.js";
-import type { ModelHost } from "./model-plan.js";
+import { computeWith } from "./compute.js";
+import type { ModelHost, Observed } from "./model-plan.js";
 import { type ModelPlan, planModel } from "./model-plan.js";
 
 export interface ProblemOptions {
@@ -20,6 +26,8 @@ export interface ProblemOptions {
   readonly changes?: Changes;
   /** Stops the members that are running, and rejects with the signal's reason. */
   readonly signal?: AbortSignal;
+  /** Runs each long computation, such as an emulator's fit. The command line passes one that Ctrl-C can break into. */
+  readonly interruptibly?: <Result>(work: () => Result) => Result;
   readonly onProgress?: (progress: BatchProgress) => void;
   /** Receives a line after each iteration or wave. */
   readonly log?: (line: string) => void;
@@ -31,6 +39,12 @@ export interface Problem extends ModelPlan {
   /** Without the discrepancy. */
   readonly observations: ObservationSeries;
   readonly data: readonly DataPoint[];
+  readonly heldOut?: Observation;
+  /** Of the fitted data and those held out, in the model's order. */
+  readonly ids: readonly DataId[];
+  /** For each whitened datum, whether its noise holds the model's internal variability. Nothing if none does. */
+  readonly includesVariability?: readonly boolean[];
+  readonly compute: Compute;
   readonly discrepancy: Discrepancy;
   readonly runner: EnsembleRunner;
   readonly folder?: CalibrationFolder;
@@ -57,7 +71,7 @@ export async function solveProblem<Result>(
     seed,
     backend: where,
     model,
-    observations: { minibatch_size, shuffle, realisations },
+    observations: { minibatch_size, shuffle, realisations, hold_out, includes_variability },
   } = file.settings;
   const plan = await planModel(file, host, warn);
   const { link, prior, fixed } = plan;
@@ -84,6 +98,8 @@ export async function solveProblem<Result>(
     const before = folder?.note({
       terrella_version: packageVersion(),
       prior_tables: priorToTables(prior),
+      prior_mixture: prior.dependence?.stored,
+      fixed_tables: fixed,
       estimates: plan.estimates,
     });
     if (before?.terrella_version && before.terrella_version !== packageVersion())
@@ -104,12 +120,25 @@ export async function solveProblem<Result>(
     });
 
     const given = file.given.observations;
-    const { groups, points } = given
-      ? { groups: "all" in given ? given.observations : [given], points: undefined }
+    const observed: Observed = given
+      ? { groups: "all" in given ? given.observations : [given] }
       : await plan.observe(runner);
+    const byKey = new Map(observed.points?.map((point) => [idKey(point.id), point]));
+    if (hold_out && given && "all" in given)
+      file.refuse("observations.hold_out", "it cannot divide an ObservationSeries. Leave those data out of it.");
+    const { fitted: groups, heldOut } = hold_out
+      ? file.about("observations.hold_out", () =>
+          holdOut(observed.groups, hold_out, (id) => byKey.get(idKey(id))?.group),
+        )
+      : { fitted: observed.groups, heldOut: undefined };
     const batcher = minibatch_size === undefined ? undefined : randomMinibatcher(minibatch_size, { seed, shuffle });
     const observations =
       given && "all" in given ? given : file.about("observations", () => new ObservationSeries(groups, batcher));
+    const variability = groups.flatMap(({ name, noise: own }) =>
+      Array(own.rank).fill(includes_variability ?? observed.withVariability?.includes(name) ?? false),
+    );
+    const fittedKeys = new Set(heldOut && observations.all.ids.map(idKey));
+    const points = observed.points?.filter(({ id }) => !heldOut || fittedKeys.has(idKey(id)));
     const { ids, values, noise } = observations.all;
     const data =
       points ??
@@ -131,12 +160,16 @@ export async function solveProblem<Result>(
         shuffle,
         realisations,
         time_tolerance: model.time_tolerance,
-        discrepancy: method.command === "match" ? undefined : model.discrepancy,
+        discrepancy: method.command === "calibrate" ? model.discrepancy : undefined,
       },
     });
     return await method.solve({
       ...plan,
       observations,
+      heldOut,
+      ids: heldOut ? observed.groups.flatMap((group) => group.ids) : ids,
+      includesVariability: variability.some(Boolean) ? variability : undefined,
+      compute: computeWith(options),
       data,
       discrepancy: discrepancyOf(link, data, model.discrepancy),
       runner,

@@ -6,6 +6,7 @@ import { Emulator, type EmulatorParts } from "./emulator.js";
 import { Encoding, type Stage } from "./encoding.js";
 import { Glm, GlmWithResidual } from "./glm.js";
 import { GpPosterior } from "./gp-posterior.js";
+import { LOCAL_GP, LocalGps } from "./local-gp.js";
 import { FeatureRegressor } from "./random-features.js";
 import { asScalar, PerOutput, type Regressor, type ScalarRegressor } from "./regressor.js";
 
@@ -24,13 +25,14 @@ const each =
   (stored: unknown): Regressor =>
     new PerOutput((stored as unknown[]).map(restore));
 
-const RESTORERS = new Map([
+const RESTORERS = new Map<string, (stored: unknown) => Regressor>([
   ["gaussian_process", each(GpPosterior.restore)],
   ["bayes_linear", each(GpPosterior.restore)],
   ["glm", each(Glm.restore)],
   ["glm_gp", each(GlmWithResidual.restore)],
   ["scalar_random_features", each((stored) => asScalar(FeatureRegressor.restore(stored)))],
   ["vector_random_features", FeatureRegressor.restore],
+  [LOCAL_GP, LocalGps.restore],
 ]);
 
 export function saveEmulator(path: string, { parts }: Emulator): void {

@@ -20,6 +20,7 @@ import { type Noise, type NoiseLike, toNoise } from "../observations/noise.js";
 import { decorrelateGiven, type EncoderSchedule, fitEncoders, zScore } from "./encoders.js";
 import type { Encoding } from "./encoding.js";
 import { gaussianProcess } from "./gaussian-process.js";
+import { GpPosterior } from "./gp-posterior.js";
 import { asScalar, type EmulatorTool, PerOutput, type Regressor, type ScalarPrediction } from "./regressor.js";
 import { type Validation, validate } from "./validation.js";
 
@@ -182,6 +183,19 @@ export class Emulator {
   /** Each encodes and decodes points and covariances. */
   get encodings(): Record<"inputs" | "outputs", Encoding> {
     return { inputs: this.parts.inputs, outputs: this.parts.outputs };
+  }
+
+  /** @internal For a Gaussian process of one output: each run's leave-one-out error, its variance, and the scatter in that. */
+  leaveOneOut(): { error: number; variance: number; scatter: number }[] {
+    const { regressor, outputs } = this.parts;
+    const [part] = regressor instanceof PerOutput ? regressor.parts : [];
+    if (!(part instanceof GpPosterior)) return [];
+    const scale = outputs.decodeChanges([[1]]).get(0, 0);
+    return part.leaveOneOut().map(({ error, variance }, run) => ({
+      error: scale * error,
+      variance: scale * scale * variance,
+      scatter: scale * scale * (part.hyperparameters.noise + (part.model.variances?.[run] ?? 0)),
+    }));
   }
 
   /** @internal For an emulator of one output, with the scatter, and with few arrays made: millions of points come this way. */

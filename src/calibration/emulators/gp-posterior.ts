@@ -86,6 +86,14 @@ export class GpPosterior implements ScalarRegressor {
     return { mean, variance, scatter: new Float64Array(inputs.rows).fill(this.hyperparameters.noise) };
   }
 
+  /** For each run, its difference from its prediction by the others, and the variance of that (Dubrule 1983). */
+  leaveOneOut(): { error: number; variance: number }[] {
+    return this.factor
+      .inverse()
+      .diag()
+      .map((precision, at) => ({ error: this.weights[at] / precision, variance: 1 / precision }));
+  }
+
   toJSON(): { model: GpModel; hyperparameters: Hyperparameters } {
     return { model: this.model, hyperparameters: this.hyperparameters };
   }

@@ -11,6 +11,8 @@ import {
 import { Random } from "../../numerics/random.js";
 import { indices, rangeOf } from "../../numerics/statistics.js";
 import { squaredDistance } from "../emulators/kernels.js";
+import type { Prior } from "../priors/prior.js";
+import { priorQuantiles } from "../priors/prior-design.js";
 
 export type Bounds = readonly { readonly lower: number; readonly upper: number }[];
 
@@ -92,4 +94,15 @@ export function farthestPoints(candidates: Matrix, count: number): number[] {
     next = distances.reduce((farthest, distance, at) => (distance > distances[farthest] ? at : farthest), 0);
   }
   return chosen;
+}
+
+/** Unconstrained points, in a Latin hypercube of each parameter's own prior. */
+export function priorHypercube(prior: Prior, count: number, seed: number): Matrix {
+  const quantiles = priorQuantiles(prior, seed);
+  const shares = latinHypercube(
+    quantiles.map(() => ({ lower: 0, upper: 1 })),
+    count,
+    { seed },
+  );
+  return buildMatrix(count, prior.dimension, (row, at) => quantiles[at](shares.get(row, at)));
 }

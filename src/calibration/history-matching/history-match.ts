@@ -12,16 +12,17 @@ import {
   selectRows,
 } from "../../numerics/linear-algebra/matrix.js";
 import { Random } from "../../numerics/random.js";
-import { normalQuantile } from "../../numerics/special-functions.js";
-import { indices } from "../../numerics/statistics.js";
+import { indices, meanOf } from "../../numerics/statistics.js";
 import { spreadOf } from "../emulators/basis.js";
 import { gaussianProcess } from "../emulators/gaussian-process.js";
 import type { EmulatorTool } from "../emulators/regressor.js";
 import type { Discrepancy } from "../model/discrepancy.js";
 import type { DataPoint } from "../observations/data-points.js";
+import { outlyingRuns, rootMeanSquare } from "../observations/outliers.js";
 import type { Prior } from "../priors/prior.js";
+import { isUniform } from "../priors/prior-design.js";
 import { Cuts } from "./cuts.js";
-import { farthestPoints, latinHypercube } from "./designs.js";
+import { farthestPoints, priorHypercube } from "./designs.js";
 import { type Points, pointMatrix } from "./points.js";
 import { type Region, sampleRegion } from "./region.js";
 import { type DiscrepancyAt, type Replicates, Wave } from "./wave.js";
@@ -59,8 +60,11 @@ export class HistoryMatch {
   readonly waves: Wave[] = [];
   /** @internal The plausible region after each wave. */
   readonly regions: Region[] = [];
+  /** For each wave, the rows that were left out for outputs far beyond the others'. */
+  readonly outliers: number[][] = [];
   private readonly runs: Replicates[] = [];
   private readonly seed: number;
+  private hasGoodFit = false;
 
   constructor(private readonly options: MatchOptions) {
     const { prior, data, cuts = [3], seed = 1, discrepancy } = options;
@@ -98,7 +102,7 @@ export class HistoryMatch {
     return this.prior.toPhysical(this.proposeUnconstrained(count));
   }
 
-  /** The points may come from anywhere. Rows with the same point are replicates, and rows that failed are left out. */
+  /** The points may come from anywhere. Rows with the same point are replicates, and rows that failed or are outliers are left out. */
   addWave(points: Points, outputs: MatrixLike | readonly (ArrayLike<number> | undefined)[]): void {
     this.addUnconstrained(this.unconstrained(points, "refuse"), givenRows(outputs as MatrixLike));
   }
@@ -123,6 +127,7 @@ export class HistoryMatch {
         count,
         this.options.candidates ?? 20_000,
         new Random(seed, "sample"),
+        this.runPoints(),
       ).points,
     );
   }
@@ -147,40 +152,29 @@ export class HistoryMatch {
         ),
       );
     }
-    const draws = prior.sample(20_000, this.seed);
-    const sorted = indices(prior.dimension).map((at) => columnOf(draws, at).sort());
-    const shares = latinHypercube(
-      sorted.map(() => ({ lower: 0, upper: 1 })),
-      count,
-      { seed: this.seed },
-    );
-    return buildMatrix(count, prior.dimension, (row, at) =>
-      this.isUniform(at)
-        ? normalQuantile(shares.get(row, at))
-        : sorted[at][Math.floor(shares.get(row, at) * draws.rows)],
-    );
+    return prior.dependence ? prior.sample(count, this.seed) : priorHypercube(prior, count, this.seed);
   }
 
-  /** @internal */
-  addUnconstrained(points: Matrix, outputs: readonly (ArrayLike<number> | undefined)[]): void {
+  /** @internal Outliers are sought among the first `drawn` rows. */
+  addUnconstrained(points: Matrix, outputs: readonly (ArrayLike<number> | undefined)[], drawn = points.rows): void {
     const { tool = gaussianProcess(), candidates = 20_000 } = this.options;
     if (outputs.length !== points.rows || outputs.some((row) => row && row.length !== this.data.length))
       throw new InputError(
         `The outputs do not fit. Give a row for each of the ${points.rows} points, with ${this.data.length} values.`,
       );
+    const finished = indices(drawn).filter((row) => allFinite(outputs[row] ?? [Number.NaN]));
+    const residualsOf = (row: number): number[] =>
+      this.data.map(({ value, upperError }, at) => ((outputs[row]?.[at] ?? 0) - value) / upperError);
+    const outliers = outlyingRuns(finished.map(residualsOf)).map((at) => finished[at]);
+    const nearest = Math.min(...outliers.map((row) => rootMeanSquare(residualsOf(row))));
+    const isOutlier = (row: number): boolean => rootMeanSquare(residualsOf(row)) >= nearest;
     const added = new Map<string, { point: Float64Array; outputs: ArrayLike<number>[] }>();
     for (const [row, point] of rowsOf(points).entries()) {
       const found = outputs[row];
-      if (found && allFinite(found))
+      if (found && allFinite(found) && !isOutlier(row))
         added.set(point.join(), { point, outputs: [...(added.get(point.join())?.outputs ?? []), found] });
     }
-    const scores = this.score(
-      fromRows(
-        this.runs.map(({ point }) => point),
-        points.columns,
-      ),
-      NEAR,
-    );
+    const scores = this.score(this.runPoints(), NEAR);
     const training = [...this.runs.filter((_, at) => scores[at] <= NEAR), ...added.values()];
     this.waves.push(
       new Wave(
@@ -194,9 +188,11 @@ export class HistoryMatch {
         training,
         tool,
         this.seed,
+        this.hasGoodFit,
       ),
     );
     this.runs.push(...added.values());
+    this.outliers.push(outliers);
     // Every wave screens the same draws, so that their shares compare. The region can only shrink.
     const { fraction, points: inside } = sampleRegion(
       this.prior,
@@ -204,8 +200,15 @@ export class HistoryMatch {
       Math.min(REGION_POINTS, Math.ceil(candidates / 10)),
       candidates,
       new Random(this.seed, "region"),
+      this.runPoints(),
     );
     this.regions.push({ points: inside, fraction: Math.min(fraction, this.regions.at(-1)?.fraction ?? 1) });
+  }
+
+  /** @internal Forgets every wave, to begin again with the runs of a search for the best fit. */
+  restart(hasGoodFit: boolean): void {
+    this.hasGoodFit = hasGoodFit;
+    for (const list of [this.waves, this.regions, this.runs, this.outliers]) list.length = 0;
   }
 
   /** @internal */
@@ -235,6 +238,37 @@ export class HistoryMatch {
     return found;
   }
 
+  /** @internal Of the runs that succeeded. Replicates count once. */
+  runPoints(): Matrix {
+    return fromRows(
+      this.runs.map(({ point }) => point),
+      this.prior.dimension,
+    );
+  }
+
+  /** @internal For each of those and each datum: the mean output minus the datum, over its error and the discrepancy. */
+  residualsOfRuns(): Matrix {
+    const discrepancy = this.discrepancyAt(this.runPoints(), this.waves.length - 1);
+    return buildMatrix(this.runs.length, this.data.length, (row, datum) =>
+      this.standardised(meanOf(this.runs[row].outputs.map((outputs) => outputs[datum])), row, datum, discrepancy),
+    );
+  }
+
+  /** @internal The same for one datum at any points, from the mean of a wave's emulator. */
+  expectedResiduals(points: Matrix, datum: number, wave = 0): Float64Array {
+    const discrepancy = this.discrepancyAt(points, wave);
+    const { mean } = this.waveAt(wave).emulators[datum].predictOne(this.inputsOf(points));
+    return mean.map((output, row) => this.standardised(output, row, datum, discrepancy));
+  }
+
+  private standardised(output: number, row: number, datum: number, discrepancy: DiscrepancyAt): number {
+    const { value, upperError, lowerError } = this.data[datum];
+    return (
+      (output - value) /
+      Math.sqrt(discrepancy(row, datum, output >= value) + (output >= value ? upperError : lowerError) ** 2)
+    );
+  }
+
   /** @internal A point outside the bounds is refused, or marked with NaN. */
   unconstrained(points: Points, outside: "refuse" | "mark"): Matrix {
     const { constraints, labels, dimension } = this.prior;
@@ -259,16 +293,12 @@ export class HistoryMatch {
     throw new InputError(`There is no wave ${wave}. There are ${this.waves.length}, counted from 0.`);
   }
 
-  private isUniform(dimension: number): boolean {
-    return this.prior.constraints[dimension].expression.startsWith("probit");
-  }
-
   /** Emulators see a uniform parameter as it is, and any other unconstrained. */
   private inputsOf(points: Matrix): Matrix {
     const [rows, { constraints }] = [rowsOf(points), this.prior];
-    const isUniform = constraints.map((_, at) => this.isUniform(at));
+    const isPlain = constraints.map((_, at) => isUniform(this.prior, at));
     return buildMatrix(points.rows, points.columns, (row, at) =>
-      isUniform[at] ? constraints[at].toPhysical(rows[row][at]) : rows[row][at],
+      isPlain[at] ? constraints[at].toPhysical(rows[row][at]) : rows[row][at],
     );
   }
 

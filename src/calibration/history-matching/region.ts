@@ -1,6 +1,7 @@
 import { fromRows, type Matrix, rowsOf } from "../../numerics/linear-algebra/matrix.js";
 import type { Random } from "../../numerics/random.js";
-import { indices, quantilesOf } from "../../numerics/statistics.js";
+import { indices, meanOf, quantilesOf } from "../../numerics/statistics.js";
+import { Mixture } from "../priors/mixture.js";
 import type { Prior } from "../priors/prior.js";
 
 /** For rows of unconstrained points. The region is where it is at most 1. A score above `ceiling` need not be exact. */
@@ -67,7 +68,12 @@ function multiply(
 }
 
 /** Subset simulation (Au and Beck 2001): the ceiling comes down in stages, and their shares multiply. */
-function descend(prior: Prior, score: Score, size: number, random: Random): { fraction: number; inside: Scored[] } {
+function subsetSimulation(
+  prior: Prior,
+  score: Score,
+  size: number,
+  random: Random,
+): { fraction: number; inside: Scored[] } {
   let population = scored(prior.sample(size, random), score, Infinity);
   for (let fraction = 1, last = Infinity; ; ) {
     const ceiling = Math.max(
@@ -87,8 +93,34 @@ function descend(prior: Prior, score: Score, size: number, random: Random): { fr
   }
 }
 
-/** Screens `candidates` draws from the prior, in constant memory. A region too small for that is reached in stages. */
-export function sampleRegion(prior: Prior, score: Score, count: number, candidates: number, random: Random): Region {
+const GROWTHS = 6;
+
+/** Fills the region from points within it, and measures it by importance sampling from a mixture fitted to those. */
+function growFrom(
+  seeds: readonly Scored[],
+  prior: Prior,
+  score: Score,
+  size: number,
+  random: Random,
+): { fraction: number; inside: Scored[] } {
+  let inside = multiply(seeds, size, prior, score, 1, random);
+  for (let turn = 1; turn < GROWTHS; turn++) inside = multiply([...new Set(inside)], size, prior, score, 1, random);
+  const mixture = Mixture.fit(inside.map(({ point }) => point));
+  const weights = scored(fromRows(indices(size).map(() => mixture.draw(random))), score, 1).map((entry) =>
+    entry.score <= 1 ? Math.exp(prior.logDensity(entry.point) - mixture.logDensity(entry.point)) : 0,
+  );
+  return { inside, fraction: Math.min(1, meanOf(weights) || SMALLEST_FRACTION) };
+}
+
+/** Screens `candidates` draws from the prior, in constant memory. A region too small for that is reached in stages, or else from any `known` points within it. */
+export function sampleRegion(
+  prior: Prior,
+  score: Score,
+  count: number,
+  candidates: number,
+  random: Random,
+  known?: Matrix,
+): Region {
   const kept: Scored[] = [];
   let accepted = 0;
   for (let done = 0; done < candidates; done += CHUNK) {
@@ -98,8 +130,13 @@ export function sampleRegion(prior: Prior, score: Score, count: number, candidat
     accepted += inside.length;
     kept.push(...inside.slice(0, Math.max(count, ENOUGH) - kept.length));
   }
-  const staged =
-    accepted < ENOUGH ? descend(prior, score, Math.min(MOST_STAGED, Math.ceil(candidates / 10)), random) : undefined;
+  const size = Math.min(MOST_STAGED, Math.ceil(candidates / 10));
+  let staged = accepted < ENOUGH ? subsetSimulation(prior, score, size, random) : undefined;
+  const seeds =
+    known && accepted === 0 && staged?.fraction === 0
+      ? scored(known, score, 1).filter((entry) => entry.score <= 1)
+      : [];
+  if (seeds.length > 0) staged = growFrom(seeds, prior, score, Math.max(size, 10 * prior.dimension), random);
   const { fraction, inside } =
     staged && (staged.fraction > 0 || accepted === 0) ? staged : { fraction: accepted / candidates, inside: kept };
   const enough =

@@ -5,6 +5,8 @@ import type { EmulatorTool } from "../emulators/regressor.js";
 import { NEGLIGIBLE_SHARE } from "../emulators/validation.js";
 import type { DataPoint } from "../observations/data-points.js";
 import type { Cuts } from "./cuts.js";
+import type { EmulatorVerdict } from "./emulator-checks.js";
+import { judgeEmulator } from "./emulator-checks.js";
 
 /** The runs at one point. */
 export interface Replicates {
@@ -15,9 +17,18 @@ export interface Replicates {
 /** The discrepancy variance of one datum at one row of points, on the side where the model lies. */
 export type DiscrepancyAt = (row: number, datum: number, isAbove: boolean) => number;
 
+/** An output within so many of a datum's errors reaches it. */
+const REACH = 3;
+
+const negligibleError = ({ upperError, lowerError }: DataPoint): number =>
+  NEGLIGIBLE_SHARE * Math.min(upperError, lowerError);
+
 /** One wave's emulators, one for each datum. */
 export class Wave {
   readonly emulators: readonly Emulator[];
+  readonly verdicts: readonly EmulatorVerdict[];
+  /** For each datum, its emulator's largest error on the runs that match all the data. */
+  private readonly errorsAtFits: readonly number[];
   /** With replicates, emulators of each datum's standard deviation between them. */
   private readonly spreads: readonly Emulator[] | undefined;
 
@@ -27,6 +38,8 @@ export class Wave {
     runs: readonly Replicates[],
     tool: EmulatorTool,
     seed: number,
+    /** Whether a search has put runs at a fit within the noise. */
+    private readonly hasGoodFit: boolean,
   ) {
     const quiet = { seed, warn: () => {} };
     const valuesOf = (row: number, datum: number): number[] => runs[row].outputs.map((outputs) => outputs[datum]);
@@ -41,7 +54,7 @@ export class Wave {
               outputs: repeated.map((row) => [Math.sqrt(varianceOf(valuesOf(row, datum)))]),
             }),
           );
-    this.emulators = data.map(({ upperError, lowerError }, datum) => {
+    this.emulators = data.map((point, datum) => {
       const scatter = this.scatterOf(datum, inputs);
       const variances = scatter && buildMatrix(runs.length, 1, (row) => scatter[row] / runs[row].outputs.length);
       return Emulator.fit({
@@ -49,21 +62,46 @@ export class Wave {
         tool,
         inputs,
         variances,
-        negligibleError: NEGLIGIBLE_SHARE * Math.min(upperError, lowerError),
+        negligibleError: negligibleError(point),
         outputs: runs.map((_run, row) => [meanOf(valuesOf(row, datum))]),
       });
     });
+    const fitting = indices(runs.length).filter((row) =>
+      data.every(
+        ({ value, upperError, lowerError }, datum) =>
+          Math.abs(meanOf(valuesOf(row, datum)) - value) <= REACH * Math.max(upperError, lowerError),
+      ),
+    );
+    this.errorsAtFits = this.emulators.map((emulator, datum) => {
+      const { mean } = emulator.predictOne(selectRows(inputs, fitting));
+      return Math.max(0, ...mean.map((expected, at) => Math.abs(expected - meanOf(valuesOf(fitting[at], datum)))));
+    });
+    this.verdicts = data.map((point, datum) =>
+      judgeEmulator(
+        this.emulators[datum],
+        runs.map((_run, row) => meanOf(valuesOf(row, datum))),
+        [point.value - REACH * point.lowerError, point.value + REACH * point.upperError],
+        negligibleError(point),
+      ),
+    );
   }
 
-  /** |E - z| / sqrt(emulator variance + the runs' scatter + discrepancy variance + error^2) */
+  /** |E - z| / sqrt(emulator variance + the runs' scatter + discrepancy variance + error^2), or 0 if the emulator failed its validation. */
   implausibility(datum: number, inputs: Matrix, discrepancy: (row: number, isAbove: boolean) => number): Float64Array {
     const { value, upperError, lowerError } = this.data[datum];
+    const { passes, inflation, addedVariance } = this.verdicts[datum];
+    if (!passes) return new Float64Array(inputs.rows);
+    const added = this.hasGoodFit ? addedVariance.withGoodFit + this.errorsAtFits[datum] ** 2 : addedVariance.without;
     const { mean, variance } = this.emulators[datum].predictOne(inputs);
     const scatter = this.scatterOf(datum, inputs);
     return mean.map((expected, row) => {
       const isAbove = expected >= value;
       const total =
-        variance[row] + (scatter?.[row] ?? 0) + discrepancy(row, isAbove) + (isAbove ? upperError : lowerError) ** 2;
+        inflation * variance[row] +
+        added +
+        (scatter?.[row] ?? 0) +
+        discrepancy(row, isAbove) +
+        (isAbove ? upperError : lowerError) ** 2;
       // An emulator that has no answer rules nothing out.
       return Math.abs(expected - value) / Math.sqrt(total) || 0;
     });

@@ -1,7 +1,6 @@
 // What a reader of a Kalman calibration's numbers must know.
 import { rowsOf } from "../../numerics/linear-algebra/matrix.js";
 import { sumOf } from "../../numerics/statistics.js";
-import { isPoorFit } from "../observations/observation.js";
 import type { EnsembleKalmanProcess } from "./ensemble-kalman-process.js";
 
 /** An ensemble at rest is like the one that was this sum of steps earlier, and at least two updates. */
@@ -26,7 +25,7 @@ function isAtRest(ekp: EnsembleKalmanProcess): boolean {
   );
 }
 
-function whyNotPosterior(ekp: EnsembleKalmanProcess): string | undefined {
+export function whyNotPosterior(ekp: EnsembleKalmanProcess): string | undefined {
   const { process, steps, prior } = ekp;
   if (process.posterior === "never") return "this process does not give one";
   if (ekp.adjustments.length > 0) return `it was changed by ${ekp.adjustments.join(" and ")}`;
@@ -42,12 +41,11 @@ export const lastDataCount = ({ observations, errors }: EnsembleKalmanProcess): 
   observations.observationAt(errors.length - 1).noise.rank;
 
 export function kalmanCautions(ekp: EnsembleKalmanProcess): string[] {
-  const { prior, process, iteration, errors, steps, failures } = ekp;
+  const { prior, iteration, failures } = ekp;
   const { batchesPerEpoch } = ekp.observations;
   const why = whyNotPosterior(ekp);
   const members = rowsOf(ekp.getU());
-  const [misfit, count, lost] = [errors[errors.length - 1], lastDataCount(ekp), failures[failures.length - 1].length];
-  const isShort = !ekp.isFinished && process.posterior === "at unit time" && !why && steps[iteration - 1] > 0.8;
+  const lost = failures[failures.length - 1].length;
   const strays = members.filter((point) => prior.logDensity(point) === -Infinity).length;
   return [
     iteration < batchesPerEpoch &&
@@ -55,10 +53,6 @@ export function kalmanCautions(ekp: EnsembleKalmanProcess): string[] {
     strays > MOST_STRAYS * members.length &&
       `${strays} of the ${members.length} members lie where the prior is zero, since these methods heed only its mean and spread. Limit a parameter with bounds or a constraint.`,
     why && `The spread is not the posterior's: ${why}.`,
-    isPoorFit(misfit, count) &&
-      (isShort
-        ? "The iterations ran out early, so the last update was a long one that no run has checked. Raise iterations."
-        : `The last misfit is ${misfit.toPrecision(3)}, for ${count} data. The model does not fit within the noise${why ? "" : ", so the spread understates the uncertainty"}.`),
     lost > members.length / 4 &&
       `${lost} of the last ${members.length} members failed, so the result leans away from where they lie.`,
   ].filter((caution) => typeof caution === "string");

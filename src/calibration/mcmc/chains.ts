@@ -58,6 +58,13 @@ const PCN_WIDENING = 1.5;
 const KEPT_SHAPE = 0.1;
 const MOST_VALUES = 50_000_000;
 
+export function requireChainSizes(chains: number, draws: number, warmup: number, dimension: number): void {
+  if (!(chains >= 2 && draws >= 20 && warmup >= 0 && chains * (draws + warmup) * dimension <= MOST_VALUES))
+    throw new InputError(
+      `${chains} chains of ${draws} draws are not possible. Give at least 2 chains and 20 draws, and at most ${MOST_VALUES} values in all.`,
+    );
+}
+
 interface Shape {
   readonly centre: Float64Array;
   readonly factor: Cholesky;
@@ -103,17 +110,7 @@ export function runChains({
   );
   if (!SAMPLERS.includes(sampler))
     throw new InputError(`There is no sampler "${sampler}". Give ${SAMPLERS.join(" or ")}.`);
-  if (
-    !(
-      points.length >= 2 &&
-      draws >= 20 &&
-      warmup >= 0 &&
-      points.length * (draws + warmup) * prior.dimension <= MOST_VALUES
-    )
-  )
-    throw new InputError(
-      `${points.length} chains of ${draws} draws are not possible. Give at least 2 chains and 20 draws, and at most ${MOST_VALUES} values in all.`,
-    );
+  requireChainSizes(points.length, draws, warmup, prior.dimension);
   const isPcn = sampler === "pcn";
   const logPosterior = (rows: readonly Float64Array[]): number[] => {
     const densities = rows.map((row) => prior.logDensity(row));

@@ -1,13 +1,5 @@
 import { Cholesky } from "../../numerics/linear-algebra/cholesky.js";
-import {
-  addScaled,
-  copyOf,
-  dot,
-  fromRows,
-  type Matrix,
-  rowsOf,
-  shiftRows,
-} from "../../numerics/linear-algebra/matrix.js";
+import { addScaled, dot, fromRows, type Matrix, rowsOf } from "../../numerics/linear-algebra/matrix.js";
 import { Emulator } from "../emulators/emulator.js";
 import { decorrelateSample, zScore } from "../emulators/encoders.js";
 import type { EmulatorTool } from "../emulators/regressor.js";
@@ -17,8 +9,12 @@ import { Observation } from "../observations/observation.js";
 
 export type LogLikelihood = (points: Matrix) => Float64Array;
 
-/** The Gaussian likelihood of the data, in the emulator's encoded space, with its variance and the runs' scatter added to the noise. */
-export function emulatedLikelihood(emulator: Emulator, { values, noise }: Observation): LogLikelihood {
+/** The Gaussian likelihood of the data, in the emulator's encoded space, with its variance added to the noise. So is the runs' scatter, unless the noise holds that already. */
+export function emulatedLikelihood(
+  emulator: Emulator,
+  { values, noise }: Observation,
+  { addScatter = true } = {},
+): LogLikelihood {
   const { outputs } = emulator.encodings;
   const [target] = rowsOf(outputs.encode(fromRows([values])));
   const stored = noise.toJSON();
@@ -38,16 +34,16 @@ export function emulatedLikelihood(emulator: Emulator, { values, noise }: Observ
     !emulator.parts.regressor.correlation &&
     rowsOf(errors).every((row, i) => row.every((value, j) => i === j || value * value < 1e-12 * floor[i] * floor[j]));
   return (points) => {
-    const { mean, variance, covariance } = emulator.predict(points, { encoded: "out", addScatter: true });
+    const { mean, variance, covariance } = emulator.predict(points, { encoded: "out", addScatter });
     return Float64Array.from(rowsOf(mean), (row, index) => {
-      const miss = addScaled(row, -1, target);
+      const residual = addScaled(row, -1, target);
       if (isDiagonal)
         return rowsOf(variance)[index].reduce(
-          (sum, own, at) => sum - (miss[at] ** 2 / (own + floor[at]) + Math.log(own + floor[at])) / 2,
+          (sum, own, at) => sum - (residual[at] ** 2 / (own + floor[at]) + Math.log(own + floor[at])) / 2,
           0,
         );
       const factor = Cholesky.of(covariance(index).add(errors));
-      const white = factor.whitenVector(miss);
+      const white = factor.whitenVector(residual);
       return -(dot(white, white) + factor.logDeterminant) / 2;
     });
   };
@@ -59,23 +55,22 @@ const LEAST_VARIANCE = 0.01;
 const MOST_PATTERNS = 30;
 
 export interface EmulatedData {
-  /** From unconstrained parameters to the model's miss, whitened by the noise. */
+  /** From unconstrained parameters to the residuals, whitened by the noise. */
   readonly emulator: Emulator;
   readonly logLikelihood: LogLikelihood;
 }
 
-/** Emulates the leading patterns of the runs' whitened misses. */
-export function emulateData(
+/** Emulates the leading patterns of the runs' whitened residuals. */
+export function emulateResiduals(
   points: Matrix,
-  outputs: Matrix,
-  { values, noise }: Observation,
+  residuals: Matrix,
   tool: EmulatorTool,
   seed: number,
+  addScatter: boolean,
 ): EmulatedData {
-  const misses = noise.whiten(shiftRows(copyOf(outputs), values, -1));
   const emulator = Emulator.fit({
     inputs: points,
-    outputs: misses,
+    outputs: residuals,
     tool,
     seed,
     negligibleError: NEGLIGIBLE_SHARE,
@@ -85,12 +80,13 @@ export function emulateData(
       [decorrelateSample({ least: LEAST_VARIANCE, most: Math.max(MOST_PATTERNS, 2 * points.columns) }), "out"],
     ],
   });
-  const zero = new Float64Array(noise.rank);
+  const zero = new Float64Array(residuals.columns);
   return {
     emulator,
     logLikelihood: emulatedLikelihood(
       emulator,
       new Observation({ values: zero, noise: diagonalNoise(zero.map(() => 1)) }),
+      { addScatter },
     ),
   };
 }

@@ -14,6 +14,7 @@ const DATA_LAYOUTS: TableLayout[] = [
   },
   { required: { observation_id: [], time: [], observation: [], value: [], stdev: ["sd", ...ERROR] }, isStrict: true },
 ];
+const BARE_LAYOUT = { required: { id: [], value: [] }, optional: { ...DATA_LAYOUTS[0].optional, sd: ERROR } };
 const RANGE_LAYOUTS = [
   { required: { name: ["parameter"], min: ["lower"], max: ["upper"] }, optional: { estimate: [] }, isStrict: true },
 ];
@@ -91,7 +92,8 @@ function timedPoints(path: string, rows: readonly TableRow[]): { row: TableRow; 
   });
 }
 
-export function readDataFile(path: string): DataPoint[] {
+/** Where the table has no `sd`, each datum has `defaultError`, if that is given. */
+export function readDataFile(path: string, defaultError?: number): DataPoint[] {
   const keyed = (line: number, make: () => DataPoint): { line: number; key: string; item: DataPoint } => {
     const item = within(`${path}, line ${line}`, make);
     return { line, item, key: idKey(item.id) };
@@ -103,7 +105,9 @@ export function readDataFile(path: string): DataPoint[] {
       listed.map(({ line, key, words }) => keyed(line, () => dataPoint(prismId(key), words as (number | string)[]))),
       "the id",
     );
-  const { layout, rows } = readTable(path, DATA_LAYOUTS);
+  const { layout, rows } = readTable(path, defaultError === undefined ? DATA_LAYOUTS : [BARE_LAYOUT, DATA_LAYOUTS[1]]);
+  const errorIn = (row: TableRow): number =>
+    defaultError === undefined || row.has("sd") ? row.number("sd") : defaultError;
   const found =
     layout === 1
       ? timedPoints(path, rows)
@@ -112,8 +116,8 @@ export function readDataFile(path: string): DataPoint[] {
           id: parseId(row.withPoint("id")),
           entry: [
             row.number("value"),
-            row.number("sd"),
-            row.number(row.has("lower_sd") ? "lower_sd" : "sd"),
+            errorIn(row),
+            row.has("lower_sd") ? row.number("lower_sd") : errorIn(row),
             row.has("space") ? row.text("space") : "lin",
           ],
         }));

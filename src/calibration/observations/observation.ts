@@ -52,5 +52,6 @@ export class Observation {
   }
 }
 
-/** A misfit far beyond what the noise of so many data explains. */
-export const isPoorFit = (misfit: number, count: number): boolean => misfit > 2 * count + 10 * Math.sqrt(count);
+/** A misfit beyond the 99.9th percentile of chi-squared for so many data (Wilson and Hilferty 1931). */
+export const isPoorFit = (misfit: number, count: number): boolean =>
+  misfit > count * (1 - 2 / (9 * count) + 3.09 * Math.sqrt(2 / (9 * count))) ** 3;

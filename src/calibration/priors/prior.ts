@@ -45,7 +45,11 @@ export class Prior {
   readonly slices: ReadonlyMap<string, readonly number[]>;
   private readonly joint: Distribution;
 
-  constructor(readonly parameters: readonly ParameterPrior[]) {
+  /** `dependence` ties the parameters together, in place of their own distributions. */
+  constructor(
+    readonly parameters: readonly ParameterPrior[],
+    readonly dependence?: { readonly distribution: Distribution; readonly stored: unknown },
+  ) {
     const total = parameters.reduce((sum, { distribution }) => sum + distribution.mean.length, 0);
     if (total < 1 || total > MOST_PARAMETERS)
       throw new InputError(`There are ${total} numbers to calibrate. Give priors for 1 to ${MOST_PARAMETERS}.`);
@@ -70,7 +74,7 @@ export class Prior {
     this.labels = [...slices].flatMap(([name, slice]) =>
       slice.length === 1 ? name : slice.map((_, index) => `${name}[${index + 1}]`),
     );
-    this.joint = vectorOf(parameters.map(({ distribution }) => distribution));
+    this.joint = dependence?.distribution ?? vectorOf(parameters.map(({ distribution }) => distribution));
     this.mean = this.joint.mean;
     this.covariance = this.joint.covariance;
   }

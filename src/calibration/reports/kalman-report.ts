@@ -1,10 +1,12 @@
+import { fromRows } from "../../numerics/linear-algebra/matrix.js";
 import { indices } from "../../numerics/statistics.js";
 import { chart, type Point } from "../../report/charts.js";
 import { html, page, type Section, table } from "../../report/html.js";
-import type { FailedMember } from "../ensemble-runner.js";
+import type { FailedMember, FinishedBatch } from "../ensemble-runner.js";
 import type { EnsembleKalmanProcess } from "../kalman/ensemble-kalman-process.js";
 import { marginalsAt } from "../kalman/marginals.js";
 import type { DataId } from "../observations/ids.js";
+import type { Observation } from "../observations/observation.js";
 import { failureSection, fitSection, MARGINAL_HEADINGS, MOST_FIGURES, marginalCells } from "./sections.js";
 
 export interface KalmanReport {
@@ -14,13 +16,16 @@ export interface KalmanReport {
   /** Known or guessed values, by label. */
   readonly estimates: Readonly<Record<string, number | undefined>>;
   readonly unitsOf?: (id: DataId) => string | undefined;
+  /** Its first member has the calibrated values. */
+  readonly answer?: FinishedBatch;
+  readonly heldOut?: Observation;
   /** Takes the place of the usual section on the fit. */
   readonly fit?: readonly Section[];
 }
 
 export function kalmanReport(
   ekp: EnsembleKalmanProcess,
-  { model, notes, failures, estimates, unitsOf, fit }: KalmanReport,
+  { model, notes, failures, estimates, unitsOf, fit, answer, heldOut }: KalmanReport,
 ): string {
   const { prior, observations, errors } = ekp;
   const history = indices(ekp.iteration + 1).map((iteration) => marginalsAt(ekp, iteration));
@@ -60,6 +65,8 @@ export function kalmanReport(
     ids: observations.observationAt(iteration).ids,
     outputs: ekp.getG(iteration),
   }));
+  const outputs = answer?.outcomes[0].outputs;
+  const delivered = answer && outputs ? [{ name: "calibrated", ids: answer.ids, outputs: fromRows([outputs]) }] : [];
   return page(
     `Calibration of ${model}`,
     notes.map((note) => html`<p>${note}</p>`),
@@ -75,7 +82,8 @@ export function kalmanReport(
         note: "The squared distance from the data, in units of the noise. A model that fits comes near the number of data.",
         figures: [misfit],
       },
-      ...(fit ?? [fitSection(observations.all, runs, unitsOf)]),
+      ...(fit ?? [fitSection(observations.all, [...runs, ...delivered], unitsOf)]),
+      ...(heldOut ? [{ ...fitSection(heldOut, delivered, unitsOf), title: "Held-out data" }] : []),
       failureSection(failures),
     ],
   );

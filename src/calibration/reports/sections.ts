@@ -56,13 +56,14 @@ function spreadOf({ ids, outputs }: RunSet): (id: DataId) => Marginal | undefine
 }
 
 /** Data whose ids differ only in a last number make a curve along that number. */
-function curvesIn(ids: readonly DataId[]): Map<string, { at: number; x: number }[]> {
+export function curvesIn(ids: readonly DataId[]): Map<string, { at: number; x: number }[]> {
   const curves = new Map<string, { at: number; x: number }[]>();
   for (const [at, id] of ids.entries()) {
     const parts = [id].flat();
     const [name, x] = [parts.slice(0, -1).join(" ") || "Data", parts.at(-1)];
     if (typeof x === "number") curves.get(name)?.push({ at, x }) ?? curves.set(name, [{ at, x }]);
   }
+  for (const curve of curves.values()) curve.sort((a, b) => a.x - b.x);
   return new Map([...curves].filter(([, curve]) => curve.length > 1).slice(0, MOST_FIGURES));
 }
 
@@ -75,11 +76,11 @@ export function fitSection(
   const spreads = sets.map(spreadOf);
   const sd = (at: number): number => Math.sqrt(noise.variances[at]);
   const figures = [...curvesIn(ids)].map(([title, whole]): Html => {
-    const curve = whole.sort((a, b) => a.x - b.x).filter((_, index) => index % Math.ceil(whole.length / 300) === 0);
+    const curve = whole.filter((_, index) => index % Math.ceil(whole.length / 300) === 0);
     const along = (value: (at: number) => number | undefined): Point[] =>
       curve.map(({ at, x }) => [x, value(at) ?? Number.NaN]);
     const runs = spreads.flatMap((spread, index): Mark[] => {
-      const colour = index === sets.length - 1 ? "blue" : "orange";
+      const colour = index === sets.length - 1 ? "blue" : index === 0 ? "orange" : "green";
       return [
         {
           kind: "band",
@@ -101,23 +102,23 @@ export function fitSection(
       { kind: "dots", colour: "black", name: "data", points: along((at) => values[at]) },
     ]);
   });
-  const misses = indices(ids.length)
-    .map((at) => ({ at, miss: ((spreads.at(-1)?.(ids[at])?.mean ?? Number.NaN) - values[at]) / sd(at) }))
-    .filter(({ miss }) => !Number.isNaN(miss));
-  const rows = misses
-    .sort((a, b) => Math.abs(b.miss) - Math.abs(a.miss))
+  const residuals = indices(ids.length)
+    .map((at) => ({ at, residual: ((spreads.at(-1)?.(ids[at])?.mean ?? Number.NaN) - values[at]) / sd(at) }))
+    .filter(({ residual }) => !Number.isNaN(residual));
+  const rows = residuals
+    .sort((a, b) => Math.abs(b.residual) - Math.abs(a.residual))
     .slice(0, 15)
-    .map(({ at, miss }) => [
+    .map(({ at, residual }) => [
       idKey(ids[at]),
       shown(values[at], sd(at)),
       shown(sd(at)),
       ...spreads.map((spread) => shown(spread(ids[at])?.mean ?? Number.NaN, sd(at))),
-      miss.toFixed(1),
+      residual.toFixed(1),
     ]);
   return {
     title: "Fit to the data",
-    note: "Bands hold 90% of the runs, and bars are two standard deviations. The table has the data that are missed by most.",
-    body: table(["id", "value", "sd", ...sets.map(({ name }) => name), "miss in sd"], rows),
+    note: "Bands hold 90% of the runs, and bars are two standard deviations. The table has the data with the largest residuals.",
+    body: table(["id", "value", "sd", ...sets.map(({ name }) => name), "residual in sd"], rows),
     figures,
   };
 }

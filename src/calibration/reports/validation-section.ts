@@ -1,5 +1,5 @@
 import { normalQuantile } from "../../numerics/special-functions.js";
-import { meanOf, quantilesOf, rangeOf } from "../../numerics/statistics.js";
+import { rangeOf } from "../../numerics/statistics.js";
 import { chart, type Mark, type Point } from "../../report/charts.js";
 import { type Section, table } from "../../report/html.js";
 import type { Validation } from "../emulators/validation.js";
@@ -7,26 +7,24 @@ import type { Validation } from "../emulators/validation.js";
 /** For result files. */
 export interface ValidationSummary {
   readonly held_out: number;
-  /** The held-out error of the middle output, over that output's own spread. */
+  /** The held-out error of the worst output, over that output's own spread. */
   readonly relative_error: number;
+  /** The share of the held-out values within their 95% intervals, for the worst emulator. */
   readonly coverage: number;
 }
 
 export function summariseValidation(validations: readonly Validation[]): ValidationSummary {
   return {
     held_out: Math.min(...validations.map(({ heldOut }) => heldOut)),
-    relative_error: quantilesOf(
-      validations.flatMap(({ relativeError }) => relativeError),
-      [0.5],
-    )[0],
-    coverage: meanOf(validations.map(({ coverage }) => coverage)),
+    relative_error: rangeOf(validations.flatMap(({ relativeError }) => relativeError))[1],
+    coverage: Math.min(...validations.map(({ coverage }) => coverage)),
   };
 }
 
 const percent = (share: number): string => `${(100 * share).toPrecision(3)}%`;
 
 export const describeValidation = ({ held_out, relative_error, coverage }: ValidationSummary): string =>
-  `on ${held_out} held-out runs, the emulator's error is ${percent(relative_error)} of the spread, and its 95% intervals hold ${percent(coverage)}`;
+  `on ${held_out} held-out runs, the worst output's error is ${percent(relative_error)} of its spread, and the 95% intervals hold at least ${percent(coverage)}`;
 
 function diagonal(values: readonly number[]): Mark {
   return { colour: "grey", points: rangeOf(values).map((value): Point => [value, value]) };
@@ -40,9 +38,9 @@ export function validationSection(sets: readonly { name: string; validations: re
   const dots = (list: Point[]): Mark => ({ kind: "dots", colour: "blue", points: list });
   return {
     title: "Emulator",
-    note: "Runs that were held out of a trial fit. Outputs are in their own standard deviations, and residuals in the emulator's.",
+    note: "Runs that were left out of a fit. Outputs are in their own standard deviations, and residuals in the emulator's.",
     body: table(
-      ["", "held out", "error over spread", "within 95% intervals"],
+      ["", "held out", "worst error over spread", "least within 95% intervals"],
       sets.map(({ name, validations }) => {
         const { held_out, relative_error, coverage } = summariseValidation(validations);
         return [name, String(held_out), percent(relative_error), percent(coverage)];

@@ -8,13 +8,21 @@ import { isTable } from "../../parameters/entries.js";
 export const CALIBRATION_FORMAT_VERSION = 1;
 const RECORD_FILE = "calibration.json";
 export const RESULT_FILE = "result.json";
+export const POSTERIOR_FILE = "posterior.json";
+export const POSTERIOR_DRAWS = "posterior.nc";
+/** The runs with the calibrated values and at the prior's mean. */
+export const ANSWER_BATCH = "answer";
+/** These hold the batches of `sample`, of `predict`, and of a match's search for the best fit. */
+export const SAMPLE_FOLDER = "sample_runs";
+export const PREDICT_FOLDER = "predict_runs";
+export const SEARCH_FOLDER = "search_runs";
 
-const BATCH_NAME = /^((iteration|wave)_\d+|truth|review)$/;
+const BATCH_NAME = /^((iteration|wave)_\d+|truth|review|answer|design|(sample|predict|search)_runs)$/;
 const OUTPUT_NAME =
-  /^(calibration\.json|result\.json|history\.nc|calibrated\.toml|posterior\.(nc|json)|emulator\.json|plausible\.csv)$/;
+  /^(calibration\.json|result\.json|history\.nc|calibrated\.toml|posterior\.(nc|json)|emulator\.json|plausible\.csv|best\.toml|prediction\.(json|csv))$/;
 
 /** Equality of JSON, but for rounding, and for keys that a later version has added. */
-function agrees(stored: unknown, current: unknown): boolean {
+export function agrees(stored: unknown, current: unknown): boolean {
   if (typeof stored === "number" && typeof current === "number")
     return Math.abs(stored - current) <= 1e-10 * Math.abs(stored);
   if (typeof stored !== "object" || typeof current !== "object" || stored === null || current === null)
@@ -76,7 +84,10 @@ export class CalibrationFolder {
       const record = stored && hasResults ? stored : { format_version: CALIBRATION_FORMAT_VERSION };
       // The record goes last, so that a kill on the way leaves a folder that is still known as ours.
       if (record !== stored)
-        for (const name of [...own.filter((other) => other !== RECORD_FILE), join("artifacts", "posterior.html")])
+        for (const name of [
+          ...own.filter((other) => other !== RECORD_FILE),
+          ...["posterior.html", "prediction.html"].map((page) => join("artifacts", page)),
+        ])
           rmSync(join(root, name), { recursive: true, force: true });
       return new CalibrationFolder(root, record, lock, setInterval(() => lock.renew(), 60_000).unref());
     } catch (error) {
@@ -104,6 +115,11 @@ export class CalibrationFolder {
       );
     }
     this.note({ ...current, ...this.record });
+  }
+
+  /** A fact that was recorded, if it was. */
+  recorded(key: string): unknown {
+    return this.record[key];
   }
 
   /** Records facts that may change. Returns what they were. */

@@ -1,31 +1,52 @@
 // What a calibration has left, for emulating: from its folder, or from a NetCDF file in the layout of history.nc.
-import { existsSync } from "node:fs";
+
+import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { InputError, within } from "../../errors.js";
 import { openNetcdf, using } from "../../io/netcdf/file.js";
 import { allFinite, Matrix } from "../../numerics/linear-algebra/matrix.js";
 import { indices } from "../../numerics/statistics.js";
+import type { FixedParameters } from "../model/member-parameters.js";
 import { type DataId, placesAmong } from "../observations/ids.js";
 import { restoreNoise, type StoredNoise } from "../observations/noise.js";
 import { Observation } from "../observations/observation.js";
 import { bounded, probit } from "../priors/constraints.js";
 import { normal } from "../priors/distributions.js";
+import type { StoredMixture } from "../priors/joint-prior.js";
+import { jointPrior } from "../priors/joint-prior.js";
 import { type ParameterPrior, Prior } from "../priors/prior.js";
 import { priorFromTables } from "../priors/prior-tables.js";
-import { readRecord } from "./calibration-folder.js";
+import { ANSWER_BATCH, readRecord, SAMPLE_FOLDER } from "./calibration-folder.js";
 import { numbered, StoredBatch } from "./stored-batch.js";
 
-export interface Run {
-  readonly point: ArrayLike<number>;
-  readonly outputs: ArrayLike<number>;
+export interface LabelledRun {
+  readonly batch: string;
+  readonly member: number;
+  readonly point: Float64Array;
+  /** Nothing if it failed. */
+  readonly outputs?: ArrayLike<number>;
 }
 
 export interface FinishedRuns {
   readonly name: string;
   readonly prior: Prior;
+  readonly fixed: FixedParameters;
   readonly estimates: Readonly<Record<string, number | undefined>>;
-  /** Data with independent errors, each with the runs that gave it, oldest first. Minibatches make several. */
-  readonly groups: readonly { observation: Observation; runs: Run[] }[];
+  /** All the fitted data, and the runs that were asked for them all, oldest first. */
+  readonly observation: Observation;
+  readonly runs: readonly LabelledRun[];
+  /** Data with independent errors, each with the runs that gave it. Minibatches make several. */
+  readonly groups: readonly { observation: Observation; runs: readonly LabelledRun[] }[];
+  /** Of every run. */
+  readonly points: readonly Float64Array[];
+  readonly hasSigmaPoints: boolean;
+  /** What a new run is asked for: the fitted data and those held out, in the model's order. */
+  readonly ids: readonly DataId[];
+  readonly heldOut?: Observation;
+  /** For each whitened datum, whether its noise holds the model's internal variability. */
+  readonly includesVariability?: readonly boolean[];
+  /** A folder's calibration.json. */
+  readonly record?: Readonly<Record<string, unknown>>;
 }
 
 export interface StoredGroup {
@@ -42,33 +63,71 @@ export const storedGroup = ({ name, ids, values, noise }: Observation): StoredGr
   noise: noise.toJSON(),
 });
 
+const restoreGroup = (group: StoredGroup): Observation =>
+  new Observation({ ...group, noise: restoreNoise(group.noise) });
+
+export function priorInRecord(record: Readonly<Record<string, unknown>>): Prior {
+  const { prior } = priorFromTables(record.prior_tables as Record<string, unknown>);
+  return record.prior_mixture ? jointPrior(record.prior_mixture as StoredMixture, prior.parameters) : prior;
+}
+
+/** The members that have finished. */
+function storedRuns(root: string, name: string): { ids: readonly DataId[]; runs: LabelledRun[] } {
+  const batch = new StoredBatch(join(root, name));
+  const { ids = [], points = [] } = batch.readEnsemble() ?? {};
+  const runs = points.flatMap((point, at) => {
+    const outcome = batch.readOutcome(at + 1);
+    return outcome ? { batch: name, member: at + 1, point: Float64Array.from(point), outputs: outcome.outputs } : [];
+  });
+  return { ids, runs };
+}
+
+/** Those that were asked for all of the observation's data, with their outputs in its order. */
+function runsFor(observation: Observation, batches: readonly ReturnType<typeof storedRuns>[]): LabelledRun[] {
+  return batches.flatMap(({ ids, runs }) => {
+    const order = placesAmong(ids, observation.ids);
+    return order.includes(-1)
+      ? []
+      : runs.map(({ outputs, ...run }) => ({ ...run, outputs: outputs && order.map((at) => outputs[at]) }));
+  });
+}
+
 export function runsInFolder(root: string): FinishedRuns {
   const record = readRecord(root);
   if (record.command !== "calibrate" || record.groups === undefined)
     throw new InputError(
       `${root} holds no runs of terrella calibrate. Give the folder of one, or finish this one first.`,
     );
-  const groups = (record.groups as StoredGroup[]).map((group) => ({
-    observation: new Observation({ ...group, noise: restoreNoise(group.noise) }),
-    runs: [] as Run[],
-  }));
-  for (let iteration = 0; existsSync(join(root, numbered("iteration", iteration))); iteration++) {
-    const batch = new StoredBatch(join(root, numbered("iteration", iteration)));
-    const { ids = [], points = [] } = batch.readEnsemble() ?? {};
-    const present = groups
-      .map(({ observation, runs }) => ({ runs, order: placesAmong(ids, observation.ids) }))
-      .filter(({ order }) => !order.includes(-1));
-    for (const [index, point] of points.entries()) {
-      const outputs = batch.readOutcome(index + 1)?.outputs;
-      if (outputs) for (const { runs, order } of present) runs.push({ point, outputs: order.map((at) => outputs[at]) });
-    }
-  }
+  const names: string[] = [];
+  while (existsSync(join(root, numbered("iteration", names.length)))) names.push(numbered("iteration", names.length));
+  const batches = [...names, ANSWER_BATCH].map((name) => storedRuns(root, name));
+  const parts = (record.groups as StoredGroup[]).map(restoreGroup);
+  const observation = Observation.combine(parts);
+  const values = (record.fixed_parameters as [string, number][]).map(([name, value]) => [name, { value }]);
   return {
+    record,
+    observation,
     name: String(record.model),
-    groups,
+    prior: priorInRecord(record),
+    fixed: (record.fixed_tables ?? Object.fromEntries(values)) as FixedParameters,
     estimates: record.estimates as FinishedRuns["estimates"],
-    prior: priorFromTables(record.prior_tables as Record<string, unknown>).prior,
+    runs: runsFor(observation, batches),
+    groups: parts.map((part) => ({ observation: part, runs: runsFor(part, batches).filter(({ outputs }) => outputs) })),
+    points: batches.flatMap(({ runs }) => runs.map(({ point }) => point)),
+    hasSigmaPoints: (record.method as { process: string }).process === "unscented",
+    ids: (record.all_ids ?? observation.ids) as DataId[],
+    heldOut: record.held_out ? restoreGroup(record.held_out as StoredGroup) : undefined,
+    includesVariability: (record.includes_variability ?? undefined) as boolean[] | undefined,
   };
+}
+
+/** The runs that `sample` has made in a calibration's folder. */
+export function sampledRunsIn(root: string, observation: Observation): LabelledRun[] {
+  const names = existsSync(join(root, SAMPLE_FOLDER)) ? readdirSync(join(root, SAMPLE_FOLDER)).sort() : [];
+  return runsFor(
+    observation,
+    names.map((name) => storedRuns(root, `${SAMPLE_FOLDER}/${name}`)),
+  );
 }
 
 function priorIn(tables: string): Prior {
@@ -109,8 +168,11 @@ export async function runsInFile(path: string): Promise<FinishedRuns> {
       .split(",")
       .map((name) => name.trim());
     const phi = file.variables.get("phi")?.read();
+    const members = file.variable("u").shape.at(-2) ?? 1;
     const runs = indices(u.length / size).map((run) => ({
-      point: u.subarray(run * size, (run + 1) * size),
+      batch: numbered("iteration", Math.floor(run / members)),
+      member: (run % members) + 1,
+      point: Float64Array.from(u.subarray(run * size, (run + 1) * size)),
       outputs: g.subarray(run * data, (run + 1) * data),
     }));
     return within(path, () => {
@@ -131,11 +193,23 @@ export async function runsInFile(path: string): Promise<FinishedRuns> {
         return { name, constraint, distribution: normal(means[at], Math.sqrt(variances[at])) };
       };
       const observation = new Observation({ values: y, noise: Matrix.from1DArray(data, data, gamma) });
+      const succeeded = runs.filter(({ point, outputs }) => allFinite(point) && allFinite(outputs));
+      // An iteration with no outputs was never run. In any other, a member with none has failed.
+      const begun = new Set(succeeded.map(({ batch }) => batch));
+      const made = runs
+        .filter(({ batch, point }) => begun.has(batch) && allFinite(point))
+        .map((run) => (allFinite(run.outputs) ? run : { ...run, outputs: undefined }));
       return {
+        observation,
         name: path,
+        runs: made,
+        points: made.map(({ point }) => point),
+        ids: observation.ids,
+        hasSigmaPoints: file.attributes.get("process") === "unscented",
+        fixed: {},
         estimates: {},
         prior: tables === undefined ? new Prior(indices(size).map(normalPrior)) : priorIn(String(tables)),
-        groups: [{ observation, runs: runs.filter(({ point, outputs }) => allFinite(point) && allFinite(outputs)) }],
+        groups: [{ observation, runs: succeeded }],
       };
     });
   });

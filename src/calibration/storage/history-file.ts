@@ -33,7 +33,7 @@ export async function writeHistory(path: string, ekp: EnsembleKalmanProcess): Pr
       title: "Calibration history",
       process: ekp.process.name,
       param_names: prior.labels.join(","),
-      prior_tables: tables.length <= MOST_CHARACTERS ? tables : "in calibration.json",
+      prior_tables: tables.length <= MOST_CHARACTERS && !prior.dependence ? tables : "in calibration.json",
     },
     dimensions: {
       iteration: iterations.length,
