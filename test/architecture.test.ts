@@ -2,6 +2,8 @@ import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join, normalize, sep } from "node:path";
 import { expect, test } from "vitest";
 import { MODE_NAMES } from "../experiments/config/schema.js";
+import { mergeKeys, withNotes } from "../src/io/config-keys.js";
+import { flag, optional } from "../src/io/config-values.js";
 
 const LAYERS = ["src", "components", "experiments", "cli"];
 
@@ -92,4 +94,12 @@ test("assembling and stepping a simulation reach nothing from node:", () => {
 test("only a mode's own file holds its name", () => {
   const named = new RegExp(`(?<!name: )"(${MODE_NAMES.join("|")})"|mode_name\\s*(===|!==|\\.startsWith)`);
   expect([...sources.keys()].filter((path) => named.test(readFileSync(path, "utf8")))).toEqual([]);
+});
+
+test("two modes cannot each declare a key of one name", () => {
+  const key = optional(flag(), "A switch.");
+  expect(mergeKeys([{ keys: { key } }, { keys: { key: withNotes(key, { help: "More." }) } }])).toEqual({ key });
+  expect(() => mergeKeys([{ keys: { key } }, { keys: { key: optional(flag(), "Another.") } }])).toThrow(
+    /declared twice/,
+  );
 });

@@ -13,7 +13,16 @@ test("for a user of the package, right field names compile and misspelt ones do 
     `import { createSimulation } from "terrella";
      import { scoreRun } from "terrella";
      import { DateTime, Duration } from "luxon";
-     import "terrella/components";
+     import { type Column, defineScheme } from "terrella/components";
+     import type { SimulationOptions } from "terrella";
+     declare const released: Pick<Column, "temperature" | "humidity" | "u" | "v" | "pressure" | "height" | "mass" | "latitude" | "longitude" | "time" | "dt" | "surface" | "fluxes">;
+     const counter = defineScheme({ state: { count: {}, memory: { hasLevels: true } }, apply({ state, parameters }) {
+       state.memory[0] = state.count++;
+       // @ts-expect-error
+       parameters.rate;
+     } });
+     const options: SimulationOptions = { schemes: { counter } };
+     options.schemes?.counter(released);
      import "terrella/calibration";
      declare module "terrella/components" { interface CustomFields { dust_flux: true } }
      const sim = await createSimulation({ mode_name: "slabplanet", t_end: "30days" });

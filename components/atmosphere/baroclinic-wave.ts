@@ -10,22 +10,22 @@ const SURFACE_TEMPERATURE = 288;
 const LAPSE_RATE = 0.005;
 const STRATOSPHERE_CONTRAST = 4.8e5;
 const SURFACE_PRESSURE = 1e5;
-const BUMP_LATITUDE = 40 * RADIANS_PER_DEGREE;
-const BUMP_LONGITUDE = 20 * RADIANS_PER_DEGREE;
+const PERTURBATION_LATITUDE = 40 * RADIANS_PER_DEGREE;
+const PERTURBATION_LONGITUDE = 20 * RADIANS_PER_DEGREE;
 /** As a share of the planet's radius. */
-const BUMP_RADIUS = 0.1;
+const PERTURBATION_RADIUS = 0.1;
 
 const { sin, cos } = Math;
 
-/** The balanced jets of Jablonowski and Williamson (2006), equations 2 to 7, and the bump in the wind that starts a wave. */
+/** The balanced jets of Jablonowski and Williamson (2006), equations 2 to 7, and the perturbation in the wind that starts a wave. */
 export function baroclinicWave({ grid, parameters, thermodynamics }: ModelContext): {
   initialState: InitialState;
   orography: Field;
 } {
-  const { jet, bump, radius, rotationRate } = parameters.numbers(
+  const { jet, perturbation, radius, rotationRate } = parameters.numbers(
     {
       baroclinic_wave_jet_speed: "jet",
-      baroclinic_wave_perturbation: "bump",
+      baroclinic_wave_perturbation: "perturbation",
       planet_radius: "radius",
       angular_velocity_planet_rotation: "rotationRate",
     },
@@ -53,13 +53,14 @@ export function baroclinicWave({ grid, parameters, thermodynamics }: ModelContex
         const shear =
           ((3 * sigma * Math.PI * jet) / (4 * gasConstant)) * sin(phase(sigma)) * Math.sqrt(cos(phase(sigma)));
         const alignment =
-          sin(BUMP_LATITUDE) * sin(latitude) + cos(BUMP_LATITUDE) * cos(latitude) * cos(longitude - BUMP_LONGITUDE);
+          sin(PERTURBATION_LATITUDE) * sin(latitude) +
+          cos(PERTURBATION_LATITUDE) * cos(latitude) * cos(longitude - PERTURBATION_LONGITUDE);
         return {
           temperature:
             meanTemperature + shear * (2 * curvatureTerm(latitude) * jetSpeed(sigma) + coriolisTerm(latitude)),
           u:
             jetSpeed(sigma) * sin(2 * latitude) ** 2 +
-            bump * Math.exp(-((Math.acos(Math.min(1, alignment)) / BUMP_RADIUS) ** 2)),
+            perturbation * Math.exp(-((Math.acos(Math.min(1, alignment)) / PERTURBATION_RADIUS) ** 2)),
         };
       },
     },

@@ -1,7 +1,8 @@
 // Fits an atmosphere from a checkpoint to a branch that has other terrain, gravity, radius or seed.
 
-import type { Parent } from "../../src/coupler/component.js";
+import type { Parent } from "../../src/coupler/hooks.js";
 import type { ModelContext } from "../../src/coupler/model-context.js";
+import { InputError } from "../../src/errors.js";
 import type { Field } from "../../src/grids/grid.js";
 import type { DynamicalCore } from "./dynamics/dynamical-core.js";
 import type { Geometry } from "./dynamics/geometry.js";
@@ -58,12 +59,39 @@ function moveGround(
   });
 }
 
+/** Half a metre of terrain is 2e-5 of a column's dry energy; rounding is far less. */
+const SAME_ENERGY = 5e-5;
+
+/**
+ * A checkpoint of format 1 has no terrain, so it must have had this run's. Other terrain shows in the dry energy of each
+ * latitude row, which it does have.
+ */
+function unrecordedGeopotential({ thermodynamics }: ModelContext, core: DynamicalCore, parent: Parent): Field {
+  const { gravity, heatCapacity } = thermodynamics;
+  const gravityRatio = (parent.parameter("gravitational_acceleration") ?? gravity) / gravity;
+  const parentHeatCapacity = parent.parameter("isobaric_specific_heat_dry_air") ?? heatCapacity;
+  const geopotential = core.surfaceGeopotential.map((value) => value * gravityRatio);
+  const { geometry } = core;
+  const { u, v, temperature, pressure } = core.current.grid;
+  const energies = new Float64Array(geometry.grid.rows);
+  geopotential.forEach((ground, cell) => {
+    const specific = geometry.levels.thickness.reduce((sum, thickness, k) => {
+      const at = geometry.volumeIndex(k, cell);
+      return sum + thickness * (parentHeatCapacity * temperature[at] + 0.5 * (u[at] ** 2 + v[at] ** 2));
+    }, ground);
+    energies[Math.floor(cell / geometry.longitudeCount)] += pressure[cell] * specific;
+  });
+  const totals = parent.array("state/current_totals") as Float64Array;
+  if (energies.every((energy, row) => Math.abs(energy / totals[3 * row + 1] - 1) < SAME_ENERGY)) return geopotential;
+  throw new InputError(
+    "it was written with other terrain, by a version that did not record it, so the air cannot be adjusted. Use that run's orography_file and fit_bundled_maps; or resume that run for a day, and branch from there.",
+  );
+}
+
 /** Returns whether it changed the state. */
 export function adaptToBranch(context: ModelContext, core: DynamicalCore, parent: Parent): boolean {
   const { geometry, surfaceGeopotential } = core;
-  const { gravity } = context.thermodynamics;
-  const gravityRatio = (parent.parameter("gravitational_acceleration") ?? gravity) / gravity;
-  const before = parent.boundary.surface_geopotential ?? surfaceGeopotential.map((value) => value * gravityRatio);
+  const before = parent.array("boundary/surface_geopotential") ?? unrecordedGeopotential(context, core, parent);
   const rise = surfaceGeopotential.map((value, cell) => value - before[cell]);
   const hasOtherGround = rise.some((value) => Math.abs(value) > SAME_GEOPOTENTIAL);
   // The state holds vorticity and divergence, which on another sphere would mean other winds.

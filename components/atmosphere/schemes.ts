@@ -1,3 +1,6 @@
+import type { Warn } from "../../src/errors.js";
+import { InputError } from "../../src/errors.js";
+import { didYouMean } from "../../src/suggest.js";
 import { kProfileMixing } from "./physics/boundary-layer/k-profile.js";
 import { surfaceFluxesOnly } from "./physics/boundary-layer/surface-fluxes-only.js";
 import { largeScaleCondensation } from "./physics/clouds/condensation.js";
@@ -35,13 +38,23 @@ export function selectSchemes(
   builtIn: readonly Scheme[],
   settings: Readonly<Record<string, unknown>>,
   own: UserSchemes,
+  warn: Warn,
 ): Scheme[] {
-  const isSelected = ({ selectedBy = {} }: Scheme): boolean =>
-    Object.entries(selectedBy).every(([key, values]) => values.some((value) => value === settings[key]));
-  const names = new Set([...builtIn.map(({ name }) => name), ...Object.keys(own)]);
-  return [...names].flatMap((name) =>
-    Object.hasOwn(own, name)
-      ? userScheme(name, own[name])
-      : builtIn.filter((scheme) => scheme.name === name && isSelected(scheme)),
-  );
+  if (Array.isArray(own) || typeof own !== "object") throw new InputError("schemes: give them by name, as { heater }.");
+  const holds = ([key, values]: [string, readonly unknown[]]): boolean => values.includes(settings[key]);
+  const isSelected = ({ selectedBy = {}, omittedWith = {} }: Scheme): boolean =>
+    Object.entries(selectedBy).every(holds) &&
+    !Object.entries(omittedWith).some((rule) => holds(rule) && !Object.hasOwn(own, rule[0]));
+  const known = builtIn.map(({ name }) => name);
+  return [...new Set([...known, ...Object.keys(own)])].flatMap((name) => {
+    if (Object.hasOwn(own, name)) {
+      const hint = known.includes(name) ? "" : didYouMean(name, known);
+      if (hint) warn(`schemes: "${name}" replaces no built-in scheme, and acts after them all.${hint}`);
+      return userScheme(name, own[name]);
+    }
+    const selected = builtIn.filter((scheme) => scheme.name === name && isSelected(scheme));
+    if (selected.length > 1)
+      throw new TypeError(`Two schemes named ${name} are selected. Give each its own selectedBy.`);
+    return selected;
+  });
 }

@@ -1,8 +1,16 @@
-import type { Parent } from "../../src/coupler/component.js";
 import { Component, type NamedArrays } from "../../src/coupler/component.js";
 import { AIR_FLUXES, AIR_STATE, type FieldName } from "../../src/coupler/fields.js";
+import type { Parent } from "../../src/coupler/hooks.js";
+import {
+  ADAPT,
+  BOUNDARY,
+  CAN_START_AFRESH,
+  CORRECTIONS,
+  SOURCE_NAME,
+  SURFACE_RADIATION,
+} from "../../src/coupler/hooks.js";
 import type { AtmosphereContext } from "../../src/coupler/model-context.js";
-import { BadValueError } from "../../src/coupler/non-finite.js";
+import { BadValueError, requireFinite } from "../../src/coupler/non-finite.js";
 import type { DiagnosticVariable } from "../../src/coupler/variable.js";
 import { InputError } from "../../src/errors.js";
 import type { Field } from "../../src/grids/grid.js";
@@ -47,7 +55,7 @@ const prefixed = (prefix: string, arrays: object): NamedArrays =>
 /** A spectral primitive-equation atmosphere, with column physics. */
 export class SpectralAtmosphere extends Component {
   /** @internal */
-  override readonly sourceName = "external_heating";
+  override readonly [SOURCE_NAME] = "external_heating";
   readonly core: DynamicalCore;
   readonly physics: PhysicsDriver;
   private readonly physicsStep: number;
@@ -139,8 +147,9 @@ export class SpectralAtmosphere extends Component {
     if (span !== this.physicsStep)
       for (const name of COLUMN_FLUXES) math.combine(fluxes[name], this.physicsStep / span, fluxes[name]);
     const rounding = this.physicsStep * math.mean(radiationRounding);
-    this.corrections.rounding += rounding;
+    this[CORRECTIONS].rounding += rounding;
     this.ledger.energyInput += span * math.mean(fluxes.external_heating) + rounding;
+    for (const name in this.schemeState) requireFinite(this.context, this.name, name, this.schemeState[name]);
     this.exportAirState();
     if (!this.core.isMoist) return;
     for (const name of AIR_FLUXES)
@@ -160,9 +169,9 @@ export class SpectralAtmosphere extends Component {
     const { core, physics } = this;
     if (this.time % this.physicsStep === 0) physics.prepare(this.time, this.co2());
     core.step(this.time === 0 ? dt : 2 * dt, physics);
-    if (core.diffusion.isDampingStorm) this.corrections.stormDamping += dt;
+    if (core.diffusion.isDampingStorm) this[CORRECTIONS].stormDamping += dt;
     if (core.tendencies.peakSpeeds.some((speed) => speed > IMPOSSIBLE_WIND)) this.reportInstability();
-    if ((this.time + dt) % this.physicsStep === 0) core.applyFixers(this.ledger, this.corrections);
+    if ((this.time + dt) % this.physicsStep === 0) core.applyFixers(this.ledger, this[CORRECTIONS]);
   }
 
   override state(): NamedArrays {
@@ -174,7 +183,7 @@ export class SpectralAtmosphere extends Component {
     };
   }
 
-  override canStartAfresh(name: string): boolean {
+  override [CAN_START_AFRESH](name: string): boolean {
     return Object.hasOwn(this.schemeState, name);
   }
 
@@ -192,17 +201,17 @@ export class SpectralAtmosphere extends Component {
     this.exportAirState();
   }
 
-  override boundary(): NamedArrays {
+  override [BOUNDARY](): NamedArrays {
     return { surface_geopotential: this.core.surfaceGeopotential };
   }
 
-  override adapt(parent: Parent): void {
+  override [ADAPT](parent: Parent): void {
     if (!adaptToBranch(this.context, this.core, parent)) return;
     for (const { cache = {} } of this.physics.schemes) for (const held of Object.values(cache)) held.fill(0);
     this.exportAirState();
   }
 
-  override surfaceRadiation(): number | undefined {
+  override [SURFACE_RADIATION](): number | undefined {
     if (!this.physics.schemes.some((scheme) => scheme.reportsSurfaceRadiation)) return undefined;
     const { shortwave_up, shortwave_down, longwave_up, longwave_down } = this.physics.columns.fluxes;
     const { math } = this.context;

@@ -1,5 +1,6 @@
 import { Component, type NamedArrays } from "../../src/coupler/component.js";
 import { AIR_FLUXES, AIR_STATE, ATMOSPHERE_INPUTS, type FieldName } from "../../src/coupler/fields.js";
+import { SOURCE_NAME } from "../../src/coupler/hooks.js";
 import type { ModelContext } from "../../src/coupler/model-context.js";
 import { BadValueError } from "../../src/coupler/non-finite.js";
 import type { DiagnosticVariable } from "../../src/coupler/variable.js";
@@ -42,7 +43,7 @@ const POSSIBLE = [100, 1000];
  */
 export class ColumnAtmosphere extends Component {
   /** @internal */
-  override readonly sourceName = "prescribed_forcing";
+  override readonly [SOURCE_NAME] = "prescribed_forcing";
   private readonly column: ColumnGrid;
   private readonly mean: ColumnState;
   private readonly surface: SurfaceLayer = {
@@ -123,7 +124,7 @@ export class ColumnAtmosphere extends Component {
     this.updateSurfaceLayer(dt);
     updraft.rise(mean, surface);
     turbulence.updateDiffusivities(mean);
-    turbulence.advanceEnergy(mean.tke, updraft.stirring, surface, transport, dt);
+    turbulence.advanceEnergy(mean.tke, updraft.tkeSource, surface, transport, dt);
     transport.apply(mean.thetal, dt, {
       diffusivity,
       massFlux,

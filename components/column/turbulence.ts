@@ -11,12 +11,11 @@ const PARAMETERS = {
   mixing_length_largest: "longest",
   turbulent_prandtl_number_neutral: "prandtl",
   turbulent_prandtl_number_slope: "prandtlSlope",
+  turbulent_prandtl_number_maximum_richardson: "maxRichardson",
+  minimum_tke: "minTke",
   surface_tke_factor: "surfaceFactor",
   von_karman_constant: "vonKarman",
 } as const;
-
-/** Keeps a seed from which turbulence can grow, m2 s-2. */
-const MIN_TKE = 1e-6;
 
 /**
  * Eddy diffusion from the turbulent kinetic energy e, after Lopez-Gomez et al. (2020):
@@ -72,7 +71,7 @@ export class Turbulence {
       ).thetaV;
       const stratification = (2 * air.gravity * (above - below)) / ((above + below) * spacing);
       const shear = ((u[face] - u[face - 1]) ** 2 + (v[face] - v[face - 1]) ** 2) / spacing ** 2;
-      const energy = Math.max((tke[face] + tke[face - 1]) / 2, MIN_TKE);
+      const energy = Math.max((tke[face] + tke[face - 1]) / 2, this.constants.minTke);
       const length =
         1 /
         Math.sqrt(
@@ -80,7 +79,7 @@ export class Turbulence {
             Math.max(stratification, 0) / (c.stability ** 2 * energy),
         );
       // Li (2019)
-      const richardson = Math.min(Math.max(stratification, 0) / (shear + 1e-12), 1);
+      const richardson = Math.min(Math.max(stratification, 0) / (shear + 1e-12), this.constants.maxRichardson);
       const spread = 1 + c.prandtlSlope * richardson;
       const prandtl = (c.prandtl * (spread + Math.sqrt(spread * spread - 4 * richardson))) / 2;
       this.viscosity[face] = c.diffusion * length * Math.sqrt(energy);
@@ -94,7 +93,7 @@ export class Turbulence {
   /** Sources are explicit and sinks implicit, so the energy stays positive. The lowest layer's follows surface similarity. */
   advanceEnergy(
     tke: Float64Array,
-    stirring: Float64Array,
+    tkeSource: Float64Array,
     surface: SurfaceLayer,
     transport: Transport,
     dt: number,
@@ -103,7 +102,7 @@ export class Turbulence {
     const { count, spacing } = this.grid;
     for (let k = 1; k < count; k++) {
       const upper = Math.min(k + 1, count - 1);
-      tke[k] = Math.max(tke[k] + dt * ((production[k] + production[upper]) / 2 + stirring[k]), MIN_TKE);
+      tke[k] = Math.max(tke[k] + dt * ((production[k] + production[upper]) / 2 + tkeSource[k]), this.constants.minTke);
       decay[k] = (destruction[k] + destruction[upper]) / 2;
     }
     tke[0] =

@@ -18,7 +18,7 @@ const PARAMETERS = {
 } as const;
 
 /** The plume is integrated in steps of about this many metres, so its path depends little on the grid. */
-const STRIDE = 15;
+const PLUME_STEP = 15;
 
 /**
  * A steady entraining and detraining plume, after Tan et al. (2018) and Cohen et al. (2020). With buoyancy b, vertical
@@ -39,7 +39,7 @@ export class Updraft {
   /** On layers: the share that it covers with cloud, its cloud water times its area, and the kinetic energy that it sheds, W/kg. */
   readonly cloudArea: Float64Array;
   readonly liquid: Float64Array;
-  readonly stirring: Float64Array;
+  readonly tkeSource: Float64Array;
   private readonly constants: Record<(typeof PARAMETERS)[keyof typeof PARAMETERS], number>;
   /** The mean of the tail, in standard deviations. */
   private readonly tailMean: number;
@@ -53,14 +53,14 @@ export class Updraft {
     this.constants = context.parameters.numbers(PARAMETERS, "updraft");
     this.tailMean = normalDensity(normalQuantile(this.constants.surfaceArea)) / this.constants.surfaceArea;
     [this.massFlux, this.thetal, this.qt, this.velocity] = [0, 1, 2, 3].map(() => new Float64Array(grid.count + 1));
-    [this.cloudArea, this.liquid, this.stirring] = [0, 1, 2].map(() => new Float64Array(grid.count));
+    [this.cloudArea, this.liquid, this.tkeSource] = [0, 1, 2].map(() => new Float64Array(grid.count));
   }
 
   rise(mean: ColumnState, surface: SurfaceLayer): void {
     const { grid, constants: c, rising, around } = this;
     const { count, spacing, faces } = grid;
     const air = this.context.thermodynamics;
-    for (const values of [this.massFlux, this.velocity, this.cloudArea, this.liquid, this.stirring]) values.fill(0);
+    for (const values of [this.massFlux, this.velocity, this.cloudArea, this.liquid, this.tkeSource]) values.fill(0);
     if (!(surface.buoyancy > 0)) return;
 
     // The standard deviation of a scalar is 2 (flux / u*) (1 - 8.3 z / L)^(-1/3) (Wyngaard, Cote and Izumi 1971).
@@ -73,7 +73,7 @@ export class Updraft {
     let massFlux = 0;
     let area = c.surfaceArea;
     let hasCondensed = false;
-    const strides = 2 * Math.ceil(spacing / (2 * STRIDE));
+    const strides = 2 * Math.ceil(spacing / (2 * PLUME_STEP));
     const dz = spacing / strides;
     for (let step = strides / 2; step < (count - 1) * strides; step++) {
       const k = Math.floor(step / strides);
@@ -108,7 +108,7 @@ export class Updraft {
       const weight = area / strides;
       if (rising.liquid > 0) this.cloudArea[k] += weight;
       this.liquid[k] += weight * rising.liquid;
-      this.stirring[k] += weight * friction * squared * velocity;
+      this.tkeSource[k] += weight * friction * squared * velocity;
       if ((step + 1) % strides !== 0) continue;
       this.massFlux[k + 1] = massFlux;
       this.thetal[k + 1] = thetal;

@@ -13,7 +13,7 @@ const CLEAR_WATER_ALBEDO = 0.06;
 /** The surface of the sea, whatever sets its temperature. */
 export abstract class OpenWater extends SurfaceModel {
   private readonly directAlbedo: Compiled<typeof waterDirectAlbedo>;
-  private readonly brightening: number;
+  private readonly albedoOffset: number;
 
   constructor(context: ModelContext, options: ComponentOptions) {
     const properties = context.parameters.numbers(
@@ -34,25 +34,25 @@ export abstract class OpenWater extends SurfaceModel {
     };
     super(context, { ...options, provides, takes: ["river_inflow", "cos_zenith", ...(options.takes ?? [])] });
     this.directAlbedo = context.memory.compiled(waterDirectAlbedo);
-    this.brightening = Math.max(0, (properties.surface_albedo - CLEAR_WATER_ALBEDO) / (1 - CLEAR_WATER_ALBEDO));
+    this.albedoOffset = Math.max(0, (properties.surface_albedo - CLEAR_WATER_ALBEDO) / (1 - CLEAR_WATER_ALBEDO));
   }
 
   override getField(name: FieldName): Field {
     const field = super.getField(name);
     if (name === "surface_direct_albedo")
-      this.directAlbedo(field, this.getField("cos_zenith"), this.brightening, field.length);
+      this.directAlbedo(field, this.getField("cos_zenith"), this.albedoOffset, field.length);
     return field;
   }
 }
 
-/** Open water under a beam at the cosine of zenith mu (Briegleb et al. 1986). `brightening` shifts the whole curve. */
+/** Open water under a beam at the cosine of zenith mu (Briegleb et al. 1986). `albedoOffset` shifts the whole curve. */
 export const waterDirectAlbedo = kernel(
   "waterDirectAlbedo",
-  (direct: Reals, cosine: Reals, brightening: Real, length: Int): void => {
+  (direct: Reals, cosine: Reals, albedoOffset: Real, length: Int): void => {
     for (let at = 0; at < length; at += LANES) {
       const mu = max(cosine[at], 0.01);
       const albedo = 0.026 / (exp(1.7 * log(mu)) + 0.065) + 0.15 * (mu - 0.1) * (mu - 0.5) * (mu - 1);
-      direct[at] = albedo + brightening * (1 - albedo);
+      direct[at] = albedo + albedoOffset * (1 - albedo);
     }
   },
 );

@@ -1,4 +1,5 @@
 import type { NamedArrays } from "../../src/coupler/component.js";
+import { SOURCE_NAME } from "../../src/coupler/hooks.js";
 import type { ModelContext } from "../../src/coupler/model-context.js";
 import type { Field } from "../../src/grids/grid.js";
 import type { TimeVaryingField } from "../../src/time/time-interpolation.js";
@@ -23,7 +24,7 @@ export interface SlabOceanOptions {
  */
 export class SlabOcean extends OpenWater {
   /** @internal */
-  override readonly sourceName = "q_flux";
+  override readonly [SOURCE_NAME] = "q_flux";
   private readonly seaFraction: Field;
   /** J m-2 K-1 */
   private readonly heatCapacity: number;

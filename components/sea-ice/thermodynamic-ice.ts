@@ -1,5 +1,6 @@
 import { cmipVariable } from "../../src/coupler/cmip.js";
 import type { NamedArrays } from "../../src/coupler/component.js";
+import { SOURCE_NAME } from "../../src/coupler/hooks.js";
 import type { ModelContext } from "../../src/coupler/model-context.js";
 import type { DiagnosticVariable } from "../../src/coupler/variable.js";
 import type { Field } from "../../src/grids/grid.js";
@@ -37,7 +38,7 @@ const MIN_MASS = 1e-3;
  */
 export class ThermodynamicIce extends SeaIce {
   /** @internal */
-  override readonly sourceName = "heat_under_ice";
+  override readonly [SOURCE_NAME] = "heat_under_ice";
   private readonly constants: Record<(typeof PARAMETERS)[keyof typeof PARAMETERS], number>;
   private readonly cover: Field;
   /** kg m-2 */

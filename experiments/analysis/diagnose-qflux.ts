@@ -10,6 +10,7 @@ import { defineNetcdf } from "../../src/io/netcdf/writer.js";
 import { createTomlDict } from "../../src/io/parameter-files.js";
 import type { DurationInput } from "../../src/time/duration.js";
 import { modeOf } from "../config/mode-rules.js";
+import { hadUnfittedMaps } from "../run/earlier-runs.js";
 import { openRun } from "../run/open-run.js";
 import { PARAMETER_LOG } from "../run/resolved-config.js";
 import { FinishedRun } from "./finished-run.js";
@@ -59,7 +60,8 @@ export async function diagnoseQFlux(
   const capacity = (depth ?? slab.depth) * slab.density * slab.specificHeat;
 
   // The run's own prescribed surfaces give the sea's state at the start of each month of its last whole year.
-  const values = { ...run.source.values, restart_dir: undefined, ocean_grid: undefined, needs: undefined };
+  const asItRan = hadUnfittedMaps(run.source.values, run.settings) && { fit_bundled_maps: false };
+  const values = { ...run.source.values, ...asItRan, restart_dir: undefined, ocean_grid: undefined, needs: undefined };
   const sim = await openRun([{ ...run.source, values }], { warn: () => {} });
   const { year, month } = sim.timeline.dateAt(sim.tspan[1]);
   const sea = sim.readVariable("sftlf").map((land) => 1 - land / 100);

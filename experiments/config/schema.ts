@@ -137,7 +137,7 @@ const COMMON_KEYS = {
 };
 
 /** Every key of a run: its validation, its type, and its line in the help and the manual. */
-export const runSchema = z.object({ ...COMMON_KEYS, ...modeKeys(mergeKeys([...MODES, column])) });
+export const runSchema = z.object(modeKeys(mergeKeys([{ keys: COMMON_KEYS }, ...MODES, column])));
 
 /** A run's settings as a user writes them. */
 export type RunConfig = z.input<typeof runSchema>;

@@ -71,14 +71,19 @@ export function requireWholeSteps(
   }
 }
 
-/** Works out the steps that were left out, and refuses those that do not fit together. */
-export function resolveTiming(config: Config, parameters: ParamDict, warn: Warn): Timing {
+export function timelineOf(config: Config): Timeline {
   const { settings } = config;
   const calendar = new Calendar(settings.calendar);
-  const timeline = new Timeline(
+  return new Timeline(
     calendar,
     config.about("start_date", () => parseDate(settings.start_date, calendar)),
   );
+}
+
+/** Works out the steps that were left out, and refuses those that do not fit together. */
+export function resolveTiming(config: Config, parameters: ParamDict, warn: Warn): Timing {
+  const { settings } = config;
+  const timeline = timelineOf(config);
   /** The key that decides a component's step. */
   const setter = (key: StepKey): StepKey | "dt" => (settings[key] === undefined && settings.dt ? "dt" : key);
 

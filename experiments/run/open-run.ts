@@ -16,11 +16,11 @@ import { formatParameterToml } from "../../src/io/toml.js";
 import { checkOverrideParameterUsage, refuseAdditions } from "../../src/parameters/queries.js";
 import { assembleSimulation } from "../assemble.js";
 import type { ConfigSource } from "../config/config.js";
-import { whyUnread } from "../config/mode-rules.js";
+import { timelineOf } from "../config/timing.js";
 import type { ComponentFactories } from "../wiring/mode.js";
 import { readConfig } from "./config-files.js";
 import { diagnosticRequests, outputVariables } from "./diagnostic-requests.js";
-import { predatesFitting, unfittedMaps, withUnfittedMaps } from "./earlier-runs.js";
+import { inheritedSettings, predatesFitting } from "./earlier-runs.js";
 import { planInputCopies } from "./input-copies.js";
 import { BoundaryFiles } from "./inputs/boundary-files.js";
 import { formatResolvedConfig } from "./resolved-config.js";
@@ -57,12 +57,13 @@ export interface BuildOptions extends SimulationOptions {
 export async function openRun(sources: readonly ConfigSource[], options: BuildOptions): Promise<CoupledSimulation> {
   const createdAt = performance.now();
   const warn = options.warn ?? warnOnConsole;
-  const unfitted = unfittedMaps(options.restart);
-  if (unfitted)
-    warn(
-      `${unfitted.origin} is from a version that did not fit the bundled maps to other coastlines. It goes on as it began, with fit_bundled_maps = false; start a new run to have them fitted.`,
-    );
-  const config = readConfig(unfitted ? [...sources, unfitted] : sources, options.ignoreUnknown ?? false, warn);
+  const ignoreUnknown = options.ignoreUnknown ?? false;
+  const given = readConfig(sources, ignoreUnknown, warn);
+  const hdf5 = await loadHdf5();
+  const restart = options.restart ?? findRestart(given, timelineOf(given), hdf5, warn);
+  const config = restart
+    ? readConfig([...sources, inheritedSettings(restart, given, warn)], ignoreUnknown, () => {})
+    : given;
   const { settings } = config;
   const supplied = (["components", "schemes"] as const).flatMap((kind) =>
     Object.entries(options[kind] ?? {})
@@ -79,7 +80,6 @@ export async function openRun(sources: readonly ConfigSource[], options: BuildOp
     config.about("coupler_toml", () => readParameterFile(path)),
   );
   checkDuplicates(parameterOverrides, settings.allow_duplicate_params ? warn : undefined);
-  const hdf5 = await loadHdf5();
   const boundary = new BoundaryFiles(config, hdf5);
   const dirPaths = settings.coupler_output_dir === undefined ? undefined : directoryPaths(settings.coupler_output_dir);
   const { sim, context, timing } = assembleSimulation(
@@ -88,9 +88,7 @@ export async function openRun(sources: readonly ConfigSource[], options: BuildOp
     { ...options, threads: workerThreads(options.threads ?? 1), dirPaths, warn },
   );
   const { parameters } = context;
-  const found = options.restart ?? findRestart(config, timing.timeline, hdf5, warn);
-  const restart = withUnfittedMaps(found);
-  const isEarlierRun = predatesFitting(found) && !whyUnread(settings, "fit_bundled_maps");
+  const isEarlierRun = restart?.how === "resume" && predatesFitting(restart.savedConfig, settings);
   for (const [message, isCorrection] of boundary.notes) {
     if (isCorrection && isEarlierRun)
       warn(

@@ -12,9 +12,10 @@ import type { Config } from "../config/config.js";
 import type { ConfigKey } from "../config/schema.js";
 import { runSchema } from "../config/schema.js";
 import { type FoundCheckpoint, findCheckpoint, listCheckpoints } from "./checkpoints.js";
+import { impliedSettings } from "./earlier-runs.js";
 import { directoryPaths } from "./run-folder.js";
 import type { RunRecord } from "./run-output.js";
-import { requireKnownTerrain, requireSameCoastline, warnOfCorrectedPhysics } from "./same-planet.js";
+import { requireSameCoastline, warnOfCorrectedPhysics } from "./same-planet.js";
 
 export interface Restart {
   readonly how: Restoration;
@@ -78,6 +79,7 @@ export function describeComponents({ modelSims }: CoupledSimulation): string {
 /** Refuses a checkpoint that this run cannot take up. */
 function requireCompatible(
   { how, checkpoint, savedConfig }: Restart,
+  implied: Readonly<Record<string, unknown>>,
   record: RunRecord,
   config: Config,
   sim: CoupledSimulation,
@@ -87,8 +89,9 @@ function requireCompatible(
   const toBranch = "start a new experiment from it with restart_dir";
   const compared = how === "branch" ? STRUCTURAL_KEYS : (Object.keys({ ...savedConfig, ...current }) as ConfigKey[]);
   for (const key of compared) {
-    // A key that an earlier version lacked had its default there.
-    const saved = savedConfig[key] ?? (key in current ? notesOn(runSchema.shape[key]).byDefault : undefined);
+    // A key that an earlier version lacked had its default there, unless it says otherwise.
+    const saved =
+      savedConfig[key] ?? implied[key] ?? (key in current ? notesOn(runSchema.shape[key]).byDefault : undefined);
     if (CHANGEABLE_KEYS.includes(key) || isDeepStrictEqual(current[key], saved)) continue;
     const difference = key === "diagnostics" ? "another list" : (show(savedConfig[key]) ?? "none");
     config.refuse(
@@ -128,7 +131,7 @@ export function restore(
   config: Config,
 ): void {
   const { checkpoint, how, savedConfig } = restart;
-  requireCompatible(restart, record, config, sim);
+  requireCompatible(restart, impliedSettings(restart, config.settings), record, config, sim);
   const saved = parseToml(checkpoint.parameters, checkpoint.path) as Record<string, ParameterEntry | undefined>;
   const parameter = (name: string): number | undefined => saved[name]?.value as number | undefined;
   const hasChanged = (name: string): boolean =>
@@ -138,8 +141,6 @@ export function restore(
   if (how === "branch") requireSameCoastline(sim, checkpoint, config);
   const parent = how === "branch" ? { parameter, newSeed } : undefined;
   within(checkpoint.path, () => snapshots.restore(checkpoint.arrays, checkpoint.t, how, parent));
-  if (!["gravitational_acceleration", "isobaric_specific_heat_dry_air"].some(hasChanged))
-    requireKnownTerrain(sim, checkpoint);
   if (how === "resume") warnOfCorrectedPhysics(sim, checkpoint, parameter, config);
   for (const [name, { tags, used_in }] of sim.parameters.entries) {
     const setsOnlyTheStart =

@@ -3,7 +3,6 @@
 import { solarDay } from "../../components/atmosphere/physics/radiation/insolation.js";
 import type { CoupledSimulation } from "../../src/coupler/coupled-simulation.js";
 import { LAND_FRACTION } from "../../src/coupler/snapshot.js";
-import { InputError } from "../../src/errors.js";
 import type { Checkpoint } from "../../src/io/checkpoint-file.js";
 import { SECONDS_PER_DAY } from "../../src/time/calendar.js";
 import type { Config } from "../config/config.js";
@@ -33,22 +32,6 @@ export function requireSameCoastline(sim: CoupledSimulation, checkpoint: FoundCh
       ? "land_fraction_threshold"
       : "land_fraction_file",
     `${checkpoint.path} was written with another coastline (first at ${place}), and its soil, sea and ice do not fit this one. Use the same land_fraction_file and land_fraction_threshold, or spin up on the new coastline without restart_dir.`,
-  );
-}
-
-/** Half a metre of terrain is 2e-5 of a column's dry energy; rounding is far less. */
-const SAME_ENERGY = 5e-5;
-
-/**
- * Call after the state is restored, with the constants that it was written with. Format 1 has no terrain to adapt the
- * air from, but other terrain shows in the energy of each latitude row, which it does have.
- */
-export function requireKnownTerrain(sim: CoupledSimulation, { arrays, path }: FoundCheckpoint): void {
-  const [saved, now] = [arrays.get("atmos/state/current_totals"), sim.modelSims.atmos.state().current_totals];
-  if (arrays.has("atmos/boundary/surface_geopotential") || saved === undefined || now === undefined) return;
-  if (saved.every((total, at) => at % 3 !== 1 || Math.abs(now[at] / total - 1) < SAME_ENERGY)) return;
-  throw new InputError(
-    `${path} was written with other terrain, by a version that did not record it, so the air cannot be adjusted. Use the same orography_file; or resume that run for a day, and branch from there.`,
   );
 }
 

@@ -41,7 +41,7 @@ const choicesOf = (key: string): string[] => [
   ...new Set(MOIST_SCHEMES.flatMap(({ selectedBy }) => selectedBy?.[key]?.map(String) ?? [])),
 ];
 
-const PHYSICS_KEYS = {
+const SHARED_PHYSICS_KEYS = {
   dt_rad: optional(
     duration(),
     "The time between radiation calls: a multiple of dt_atmos. By default, about 12 hours; with diurnal_cycle, dt_cpl.",
@@ -64,8 +64,13 @@ const PHYSICS_KEYS = {
     "With none, surface fluxes go into the lowest layer.",
   ),
   rain_evaporation: switchedOnUnlessGrey("Whether rain and snow evaporate as they fall."),
-  ...mergeKeys(MOIST_SCHEMES),
 };
+const PHYSICS_KEYS = mergeKeys([{ keys: SHARED_PHYSICS_KEYS }, ...MOIST_SCHEMES]);
+for (const { name, selectedBy, omittedWith } of MOIST_SCHEMES) {
+  const stray = Object.keys({ ...selectedBy, ...omittedWith }).find((key) => !(key in PHYSICS_KEYS));
+  if (stray)
+    throw new TypeError(`The scheme ${name} is selected by ${stray}, which is not a key. Declare it under keys.`);
+}
 const { orographic_drag, ...FLAT_PHYSICS_KEYS } = PHYSICS_KEYS;
 
 export const MOIST_ATMOSPHERE_KEYS = { ...SPECTRAL_KEYS, ...SEED_KEYS, ...SURFACE_FLUX_KEYS, ...FLAT_PHYSICS_KEYS };
@@ -79,14 +84,20 @@ export function atmosphere(
 ): SpectralAtmosphere {
   const { settings, userSchemes, grid, warn } = context;
   const { dt_atmos: dt, dt_cpl, dt_rad } = context.steps;
-  const physicsOptions = { radiationInterval: dt_rad, terrainRoughness: () => grid.newField(), warn, ...physics };
+  const physicsOptions = {
+    settings,
+    radiationInterval: dt_rad,
+    terrainRoughness: () => grid.newField(),
+    warn,
+    ...physics,
+  };
   return new SpectralAtmosphere(context, {
     ...options,
     truncation: settings.truncation,
     levels: stretchedLevels(settings.levels),
     dt,
     stepsPerPhysics: ([4, 2] as const).find((steps) => dt_cpl % (steps * dt) === 0) ?? 1,
-    schemes: selectSchemes(schemes, settings, userSchemes),
+    schemes: selectSchemes(schemes, settings, userSchemes, warn),
     physicsOptions,
   });
 }

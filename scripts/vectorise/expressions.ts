@@ -67,6 +67,7 @@ export class Expressions {
   readonly operators: Operators;
   /** The Ints that are used where every lane gets the same number. */
   readonly uniformUses: { readonly node: t.Node; readonly sources: readonly Counter[] }[] = [];
+  private isInLoopBounds = false;
 
   constructor(
     private readonly module: Module,
@@ -87,10 +88,13 @@ export class Expressions {
         return this.scope.has(node.name) ? this.scope.get(node) : this.outerName(node);
       case "MemberExpression":
         return this.member(node);
-      case "UnaryExpression":
-        return operators.unary(node.operator, this.value(node.argument), node);
+      case "UnaryExpression": {
+        const operand = this.value(node.argument);
+        this.requireUniform(node, operand);
+        return operators.unary(node.operator, operand, node);
+      }
       case "BinaryExpression":
-        return operators.binary(node.operator, this.value(node.left), this.value(node.right), node);
+        return this.binary(node.operator, this.value(node.left), this.value(node.right), node);
       case "LogicalExpression":
         return operators.logical(node.operator, this.value(node.left), this.value(node.right), node);
       case "ConditionalExpression":
@@ -103,6 +107,24 @@ export class Expressions {
       default:
         return unsupported(node);
     }
+  }
+
+  /** A lane index stays one only when something is added to it or taken from it. */
+  binary(operator: string, left: Value, right: Value, node: t.Node): Value {
+    const result = this.operators.binary(operator, left, right, node);
+    if (operator !== "+") this.requireUniform(node, ...(operator === "-" ? [right] : [left, right]));
+    const isOffset = result.type === "Int" && (operator === "+" || operator === "-");
+    return isOffset
+      ? { ...result, countsInOnes: [left, right].some((value) => value.type === "Int" && value.countsInOnes) }
+      : result;
+  }
+
+  /** A loop's start and end are the same for all its lanes, so they may be worked out from the first lane's index. */
+  inLoopBounds(translate: () => string): string {
+    this.isInLoopBounds = true;
+    const code = translate();
+    this.isInLoopBounds = false;
+    return code;
   }
 
   /** A whole statement or right-hand side, which may be a call that writes. */
@@ -133,11 +155,17 @@ export class Expressions {
   /** The code that writes a Real to `array[index]`. */
   store(target: t.MemberExpression, value: string): string {
     if (!target.computed) fail(target, "a struct's fields are read only");
-    const { array, access, address } = this.element(target);
+    const { array, access, address, index } = this.element(target);
     if (access.store === undefined) fail(target, `a ${typeName(array.type)} is read only`);
+    if (array.type !== "PerLevel" && index.type === "Int" && index.countsInOnes)
+      fail(target, "this index counts in ones, so the vectors that it writes would overlap: step it by LANES");
     if (array.type !== "PerLevel") this.effects.writesArrays = true;
     else if (!array.isOwn) this.effects.writesPerLevels = true;
     return `${access.store}(${address}, ${value})`;
+  }
+
+  private requireUniform(node: t.Node, ...values: Value[]): void {
+    if (!this.isInLoopBounds) this.uniformUses.push({ node, sources: sourcesOf(...values) });
   }
 
   /** What a name that is not local refers to. */
@@ -168,7 +196,7 @@ export class Expressions {
       : this.field(this.value(node.object), node.property);
   }
 
-  private element(node: t.MemberExpression): { array: Code; access: Access; address: string } {
+  private element(node: t.MemberExpression): { array: Code; access: Access; address: string; index: Value } {
     const array = this.value(node.object);
     if (array.type === "literal") return fail(node, "a number cannot be indexed");
     const access = ARRAYS.get(array.type) ?? fail(node, `${typeName(array.type)} cannot be indexed`);
@@ -179,7 +207,7 @@ export class Expressions {
       fail(node, `index ${known} is out of range`);
     if (array.type === "Table" || array.type === "PerLevel") this.uniformUses.push({ node, sources: sourcesOf(index) });
     if (array.type === "Floats") this.effects.needsSingle ??= { node, reason: "Floats may hold float32" };
-    return { array, access, address: `${array.code} + <usize>(${offset} << ${access.shift})` };
+    return { array, access, index, address: `${array.code} + <usize>(${offset} << ${access.shift})` };
   }
 
   private callee(node: t.CallExpression): Signature {

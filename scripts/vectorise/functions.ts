@@ -120,13 +120,24 @@ export class FunctionTranslator {
   }
 
   private loop({ init, test, update, body }: t.ForStatement): string {
-    const start = !init ? "" : t.isVariableDeclaration(init) ? this.declaration(init) : this.action(init);
-    // A counter that goes up in ones visits every index, wherever it starts, as in a sum over a triangular matrix.
-    for (const step of t.isSequenceExpression(update) ? update.expressions : [update]) {
-      if (t.isUpdateExpression(step) && t.isIdentifier(step.argument))
-        this.variable(step.argument).counter.sources.clear();
+    const { expressions } = this;
+    const start = expressions.inLoopBounds(() =>
+      !init ? "" : t.isVariableDeclaration(init) ? this.declaration(init) : this.action(init),
+    );
+    const steps = t.isSequenceExpression(update) ? update.expressions : [update];
+    const stepped = steps.flatMap((step) =>
+      t.isAssignmentExpression(step) && t.isIdentifier(step.left) ? sourcesOf(expressions.value(step.right)) : [],
+    );
+    for (const step of steps) {
+      if (!t.isUpdateExpression(step) || !t.isIdentifier(step.argument)) continue;
+      const local = this.variable(step.argument);
+      // A counter that goes up in ones visits every index, wherever it starts, as in a sum over a triangular matrix.
+      // Beside one that steps by LANES, it counts vectors.
+      local.counter.sources.clear();
+      if (stepped.includes(LANE_COUNT)) local.counter.sources.add(LANE_COUNT);
+      local.countsInOnes = true;
     }
-    const condition = test ? this.expressions.as("boolean", test) : "";
+    const condition = test ? expressions.inLoopBounds(() => expressions.as("boolean", test)) : "";
     return `for (${start}; ${condition}; ${update ? this.action(update) : ""}) { ${this.statement(body)} }`;
   }
 
@@ -169,6 +180,7 @@ export class FunctionTranslator {
       counter,
       sources: type === "Int" ? [counter] : [],
       known: isConstant && type === "Int" ? knownValue(value) : undefined,
+      countsInOnes: isConstant && value.type === "Int" && value.countsInOnes,
       isOwn: value.type === "PerLevel" && value.isOwn,
     });
     return [`${local.code}: ${assemblyType(type)} = ${code}`];
@@ -204,7 +216,7 @@ export class FunctionTranslator {
     const value =
       operator === "="
         ? expressions.whole(right)
-        : operators.binary(operator.slice(0, -1), expressions.value(left), expressions.value(right), node);
+        : expressions.binary(operator.slice(0, -1), expressions.value(left), expressions.value(right), node);
     if (!("counter" in target)) return expressions.store(target, operators.convert("Real", value, node));
     for (const source of sourcesOf(value)) target.counter.sources.add(source);
     return `${target.code} = ${operators.convert(target.type, value, node)}`;

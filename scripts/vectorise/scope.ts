@@ -6,6 +6,7 @@ import type { Code, Counter } from "./values.js";
 
 export interface Local extends Code {
   readonly isConstant: boolean;
+  countsInOnes?: boolean;
   readonly counter: Counter;
 }
 

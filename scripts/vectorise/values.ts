@@ -25,6 +25,8 @@ export interface Code {
   readonly known?: number;
   /** For an Int: what it is computed from. */
   readonly sources?: readonly Counter[];
+  /** For an Int: it is a loop's counter that goes up or down in ones, or a fixed distance from one. */
+  readonly countsInOnes?: boolean;
   /** For a PerLevel: it was made by this function, so no caller sees what is written to it. */
   readonly isOwn?: boolean;
 }

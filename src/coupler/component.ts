@@ -2,6 +2,8 @@ import { InputError, type Warn, warnOnConsole } from "../errors.js";
 import type { Field, Grid } from "../grids/grid.js";
 import { didYouMean } from "../suggest.js";
 import type { FieldDefinition, FieldName } from "./fields.js";
+import type { Corrections, Parent } from "./hooks.js";
+import { ADAPT, BOUNDARY, CAN_START_AFRESH, CORRECTIONS, SOURCE_NAME, SURFACE_RADIATION } from "./hooks.js";
 import type { ModelContext } from "./model-context.js";
 import type { DiagnosticVariable } from "./variable.js";
 
@@ -32,28 +34,6 @@ export interface Ledger {
   waterFixer: number;
 }
 
-/** What a built-in component did in the last coupling step, beside its ledger. FixerMonitor takes and clears it. */
-export interface Corrections {
-  /** The part of the energy fixer that came with water and mass, and not as warming, J m-2. */
-  energyWithMass: number;
-  /** The mass fixer, as surface pressure in Pa. */
-  pressure: number;
-  /** The time for which storm damping acted, s. */
-  stormDamping: number;
-  /** The part of the energy input that is the radiation's rounding, J m-2. */
-  rounding: number;
-}
-
-/** What a branch knows of the run that it starts from. */
-export interface Parent {
-  /** That run's `boundary()`. A checkpoint of format 1 has none. */
-  readonly boundary: Partial<NamedArrays>;
-  /** Its value of a parameter, if it read it. */
-  parameter(name: string): number | undefined;
-  /** The branch's seed, if the parent had another. */
-  readonly newSeed: number | undefined;
-}
-
 /** One model in a coupled simulation. A subclass overrides `advance`, `state`, `energy` and `water`. */
 export abstract class Component {
   readonly name: string;
@@ -66,12 +46,12 @@ export abstract class Component {
   time = 0;
   readonly ledger: Ledger = { energyInput: 0, waterInput: 0, energyFixer: 0, waterFixer: 0 };
   /** @internal */
-  readonly corrections: Corrections = { energyWithMass: 0, pressure: 0, stormDamping: 0, rounding: 0 };
+  readonly [CORRECTIONS]: Corrections = { energyWithMass: 0, pressure: 0, stormDamping: 0, rounding: 0 };
   /**
    * What the summary calls the inputs in its ledger.
    * @internal
    */
-  readonly sourceName: string | undefined;
+  readonly [SOURCE_NAME]: string | undefined;
   warn: Warn = warnOnConsole;
 
   private readonly fields = new Map<FieldName, Field>();
@@ -148,7 +128,7 @@ export abstract class Component {
    * Whether this part of the state keeps its first values in a branch from a run that lacked it.
    * @internal
    */
-  canStartAfresh(_name: string): boolean {
+  [CAN_START_AFRESH](_name: string): boolean {
     return false;
   }
 
@@ -161,10 +141,10 @@ export abstract class Component {
   restored(_withCache: boolean): void {}
 
   /**
-   * Fixed fields that the state is in balance with. A checkpoint keeps them for `adapt`.
+   * Fixed fields that the state is in balance with. A checkpoint keeps them for `ADAPT`.
    * @internal
    */
-  boundary(): NamedArrays {
+  [BOUNDARY](): NamedArrays {
     return {};
   }
 
@@ -172,13 +152,13 @@ export abstract class Component {
    * Called in a branch after `restored`, to fit the state to what differs from the parent.
    * @internal
    */
-  adapt(_parent: Parent): void {}
+  [ADAPT](_parent: Parent): void {}
 
   /**
    * An atmosphere's own account of the last step's net upward radiation at the surface: its global mean, W m-2.
    * @internal
    */
-  surfaceRadiation(): number | undefined {
+  [SURFACE_RADIATION](): number | undefined {
     return undefined;
   }
 

@@ -2,6 +2,7 @@ import { SECONDS_PER_DAY } from "../time/calendar.js";
 import type { Component } from "./component.js";
 import type { Exchange, ModelSims } from "./exchange.js";
 import type { SurfaceFluxName } from "./fields.js";
+import { SOURCE_NAME, SURFACE_RADIATION } from "./hooks.js";
 
 export type Quantity = "energy" | "water";
 
@@ -87,7 +88,7 @@ export class ConservationCheck {
       const declared = model.ledger[`${this.quantity}Input`] - ownRounding;
       return [
         [model[this.quantity]() === undefined ? `prescribed_${role}` : boundary, this.totals[CROSSED + index]],
-        [model.sourceName ?? `declared_by_${role}`, declared],
+        [model[SOURCE_NAME] ?? `declared_by_${role}`, declared],
         ["radiation_rounding", ownRounding],
       ];
     });
@@ -151,7 +152,7 @@ export class ConservationCheck {
   /** The upward fluxes at the ground are output, but no content follows them, so they are checked by themselves. */
   private compareSurfaceRadiation(): string | undefined {
     const { context, fields, tiles } = this.exchange;
-    const reported = this.quantity === "energy" && tiles.length > 0 ? this.sims.atmos.surfaceRadiation() : undefined;
+    const reported = this.quantity === "energy" && tiles.length > 0 ? this.sims.atmos[SURFACE_RADIATION]() : undefined;
     const gap = reported === undefined ? 0 : reported - context.math.mean(fields.radiative_energy_flux_sfc);
     if (Math.abs(gap) <= RATES.energy.limit) return undefined;
     return `The energy budget does not close: the net radiation at the surface that the atmosphere reports differs from the surfaces' by ${gap.toPrecision(3)} W m-2 (the limit is ${RATES.energy.limit})`;

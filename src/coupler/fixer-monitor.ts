@@ -1,6 +1,8 @@
 import type { ParamDict } from "../parameters/param-dict.js";
 import { SECONDS_PER_DAY } from "../time/calendar.js";
-import type { Component, Corrections } from "./component.js";
+import type { Component } from "./component.js";
+import type { Corrections } from "./hooks.js";
+import { CORRECTIONS } from "./hooks.js";
 
 const FIXERS = {
   warming: { what: "The energy fixer's warming", units: "W m-2", perSecond: 1 },
@@ -122,7 +124,7 @@ export class FixerMonitor {
 
   private take(key: keyof Corrections): number {
     let total = 0;
-    for (const { corrections } of this.components) {
+    for (const { [CORRECTIONS]: corrections } of this.components) {
       total += corrections[key];
       corrections[key] = 0;
     }

@@ -1,6 +1,8 @@
 import { InputError } from "../errors.js";
-import type { Component, NamedArrays, Parent } from "./component.js";
+import type { Component, NamedArrays } from "./component.js";
 import type { CoupledSimulation } from "./coupled-simulation.js";
+import type { Parent } from "./hooks.js";
+import { ADAPT, BOUNDARY, CAN_START_AFRESH } from "./hooks.js";
 
 /** Arrays by path, such as `land/state/snow`. */
 export type Snapshot = ReadonlyMap<string, Float64Array>;
@@ -46,7 +48,7 @@ export class Snapshots {
         [`${role}/time`, Float64Array.of(component.time)],
         [`${role}/ledger`, Float64Array.from(LEDGER_KEYS, (key) => component.ledger[key])],
         ...under(`${role}/state`, component.state()),
-        ...under(`${role}/boundary`, component.boundary()),
+        ...under(`${role}/boundary`, component[BOUNDARY]()),
         ...under(`${role}/cache`, withCache ? component.cache() : {}),
       ]),
       ...(withCache ? changed.map(({ path, field }): [string, Float64Array] => [path, field]) : []),
@@ -58,7 +60,7 @@ export class Snapshots {
   }
 
   /** With `parent`, the components then adapt to what the branch has changed. */
-  restore(snapshot: Snapshot, t: number, how: Restoration, parent?: Omit<Parent, "boundary">): void {
+  restore(snapshot: Snapshot, t: number, how: Restoration, parent?: Omit<Parent, "array">): void {
     const { sim } = this;
     const copy = ([path, target]: [string, Float64Array]): void => {
       const source = snapshot.get(path);
@@ -85,17 +87,13 @@ export class Snapshots {
       if (how === "resume") for (const [index, key] of LEDGER_KEYS.entries()) component.ledger[key] = ledger[index];
       for (const [name, values] of Object.entries(component.state())) {
         const [entry] = under(`${role}/state`, { [name]: values });
-        if (how === "resume" || isSaved(entry) || !component.canStartAfresh(name)) copy(entry);
+        if (how === "resume" || isSaved(entry) || !component[CAN_START_AFRESH](name)) copy(entry);
       }
       const cache = under(`${role}/cache`, component.cache());
       const withCache = cache.every(isSaved);
       if (withCache) cache.forEach(copy);
       component.restored(withCache);
-      const boundary = Object.keys(component.boundary()).map((name) => [
-        name,
-        snapshot.get(`${role}/boundary/${name}`),
-      ]);
-      if (parent) component.adapt({ ...parent, boundary: Object.fromEntries(boundary) });
+      if (parent) component[ADAPT]({ ...parent, array: (path) => snapshot.get(`${role}/${path}`) });
     }
     // A branch may have a slower surface, whose collected fluxes start empty. So do those that format 1 did not collect.
     under("coupler", sim.exchange.state())

@@ -11,6 +11,8 @@ export interface KeyRules<Settings = never> {
   readonly isPath?: boolean;
   /** Its default, where that follows from other settings. */
   derive?(settings: Settings): unknown;
+  /** The value that stands for it in a run from before it existed, if that is not its default. */
+  readonly inEarlierRuns?: unknown;
   /** Why other settings leave it with no effect, such as `without qflux`. */
   unread?(settings: Settings): string | false | undefined;
 }
@@ -19,9 +21,11 @@ export function notesOn<Settings>(key: z.ZodType): KeyNotes & KeyRules<Settings>
   return key.meta() as unknown as KeyNotes;
 }
 
+const originalOf = (key: z.ZodType): unknown => key.meta()?.original ?? key;
+
 /** The same key, with further notes. */
 export function withNotes<Key extends z.ZodType>(key: Key, notes: object): Key {
-  return key.meta({ ...key.meta(), ...notes });
+  return key.meta({ original: key, ...key.meta(), ...notes });
 }
 
 /** The same keys, with one more reason for having no effect. */
@@ -41,10 +45,14 @@ type Merged<Owners> = Owners extends readonly [{ readonly keys: infer First }, .
   ? First & Merged<Rest>
   : Record<never, never>;
 
-/** The keys of all the owners. Where two declare the same one, the first declaration stands. */
+/** The keys of all the owners. Two can share a key, and add notes to it, but cannot each declare their own of one name. */
 export function mergeKeys<const Owners extends readonly { readonly keys: Keys }[]>(owners: Owners): Merged<Owners> {
   const merged: Record<string, z.ZodType> = {};
-  for (const { keys } of owners) for (const [name, key] of Object.entries(keys)) merged[name] ??= key;
+  for (const [name, key] of owners.flatMap(({ keys }) => Object.entries(keys))) {
+    merged[name] ??= key;
+    if (originalOf(merged[name]) !== originalOf(key))
+      throw new TypeError(`The key ${name} is declared twice. Share the first declaration, or choose another name.`);
+  }
   return merged as Merged<Owners>;
 }
 

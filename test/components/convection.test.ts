@@ -85,26 +85,57 @@ describe("entraining convection", () => {
       10,
     );
   });
+
+  test("leaves the cloud layer on the parcel's moist adiabat, shifted, at the reference humidity of that adiabat", () => {
+    const { bench, temperature, humidity, height, top } = convect(0.9, { convection_entrainment_rate: 0 }, { dt: 1e7 });
+    const saturation = (kelvin, k) =>
+      bench.context.thermodynamics.saturationHumidity(kelvin, 1e5 * bench.levels.full[k]);
+    const energy = CP * (temperature[29] + PINNED.convection_parcel_excess) + G * height[29] + LATENT * humidity[29];
+    // The lowest level's reference is its own temperature, so its change is the shift.
+    const shift = bench.profile("temperature")[29] - temperature[29];
+    expect([top < 12, Math.abs(shift) > 0.1]).toEqual([true, true]);
+    const warmer = convect(0.9, { convection_entrainment_rate: 0, convection_parcel_excess: 0.4 }, { dt: 1e7 }).bench;
+    for (const k of [15, 18, 21]) {
+      let [low, high] = [200, 320];
+      while (high - low > 1e-6) {
+        const middle = (low + high) / 2;
+        if (CP * middle + G * height[k] + LATENT * saturation(middle, k) < energy) low = middle;
+        else high = middle;
+      }
+      // The scheme takes one Halley step towards a temperature several K away.
+      expect(Math.abs(bench.profile("temperature")[k] - shift - low)).toBeLessThan(0.2);
+      const slope = (saturation(low + 0.5, k) - saturation(low - 0.5, k)) * (LATENT / CP);
+      const gained =
+        warmer.profile("temperature")[k] -
+        warmer.profile("temperature")[29] -
+        (bench.profile("temperature")[k] - bench.profile("temperature")[29]);
+      expect((gained * (1 + slope)) / 0.1).toBeCloseTo(1, 0.7);
+      expect(bench.profile("humidity")[k] / saturation(low, k)).toBeCloseTo(0.5 + 0.3 * bench.levels.full[k] ** 2, 1.7);
+    }
+  });
 });
 
-test("cumulus friction relaxes the wind beneath the cloud top to its mean, at the rate c P / (q m)", () => {
-  const bench = columnBench(10, { parameters: { convective_momentum_transport: 3 }, dt: 7200 });
-  bench.set((sigma, k) => lapsing(300, 6.5, { relativeHumidity: 0.8, u: 30 * (1 - sigma), v: k % 2 })(sigma));
-  bench.columns.convectiveTop.fill(3);
-  bench.columns.convectiveRain.set([2e-4, 0]);
-  const before = { u: bench.profile("u"), v: bench.profile("v") };
-  apply(bench.scheme(cumulusFriction));
+test.each([0.8, 0.01])(
+  "cumulus friction relaxes the wind beneath the cloud top to its mean, at the rate c P / (q m), in air of RH %d",
+  (relativeHumidity) => {
+    const bench = columnBench(10, { parameters: { convective_momentum_transport: 3 }, dt: 7200 });
+    bench.set((sigma, k) => lapsing(300, 6.5, { relativeHumidity, u: 30 * (1 - sigma), v: k % 2 })(sigma));
+    bench.columns.convectiveTop.fill(3);
+    bench.columns.convectiveRain.set([2e-4, 0]);
+    const before = { u: bench.profile("u"), v: bench.profile("v") };
+    apply(bench.scheme(cumulusFriction));
 
-  const masses = Array.from(bench.levels.thickness, (thickness, k) => (k < 3 ? 0 : (thickness * 1e5) / G));
-  const rate = (3 * 2e-4) / (bench.profile("humidity")[9] * sum(masses));
-  expect(rate * 7200).toBeGreaterThan(0.02);
-  for (const [name, wind] of Object.entries(before)) {
-    const mean = sum(wind.map((value, k) => value * masses[k])) / sum(masses);
-    const expected = wind.map((value, k) => (k < 3 ? value : mean + (value - mean) / (1 + rate * 7200)));
-    expect(largestGap(bench.profile(name), expected)).toBeLessThan(1e-12);
-    expect(bench.profile(name, 1)).toEqual(wind);
-  }
-});
+    const masses = Array.from(bench.levels.thickness, (thickness, k) => (k < 3 ? 0 : (thickness * 1e5) / G));
+    const rate = (3 * 2e-4) / (Math.max(bench.profile("humidity")[9], 0.005) * sum(masses));
+    expect(rate * 7200).toBeGreaterThan(0.02);
+    for (const [name, wind] of Object.entries(before)) {
+      const mean = sum(wind.map((value, k) => value * masses[k])) / sum(masses);
+      const expected = wind.map((value, k) => (k < 3 ? value : mean + (value - mean) / (1 + rate * 7200)));
+      expect(largestGap(bench.profile(name), expected)).toBeLessThan(1e-12);
+      expect(bench.profile(name, 1)).toEqual(wind);
+    }
+  },
+);
 
 test("the sponge damps the wind above its base exponentially, more towards the top, and heats the air by the loss", () => {
   const bench = columnBench(30, { parameters: { sponge_timescale: 86400, sponge_depth: 0.1 }, dt: 21600 });

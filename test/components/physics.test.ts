@@ -95,9 +95,9 @@ describe.each([5, 8, 30])("with %i levels", (levelCount) => {
             f.longwave_down;
           const heating =
             radiation + f.external_heating + surface.turbulent_energy_flux + 333600 * f.snow_precipitation;
-          const borrowed = simd.columns.borrowed[i];
-          expect((simd.energy(i) - energy - 2500800 * borrowed) / 5400).toBeCloseTo(heating, 8);
-          expect((simd.water(i) - water - borrowed) / 5400).toBeCloseTo(
+          const filledWater = simd.columns.filledWater[i];
+          expect((simd.energy(i) - energy - 2500800 * filledWater) / 5400).toBeCloseTo(heating, 8);
+          expect((simd.water(i) - water - filledWater) / 5400).toBeCloseTo(
             surface.turbulent_moisture_flux - f.liquid_precipitation - f.snow_precipitation,
             15,
           );

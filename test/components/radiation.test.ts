@@ -87,10 +87,10 @@ describe("sunlight that reaches black ground", () => {
     shortwave_air_backscatter: 0,
   };
   /** The transmittance, with the sun's slant path equal to that of diffuse light unless `airMass` is given. */
-  function transmitted(parameters, { airMass = 1.66, relativeHumidity = 0 } = {}) {
+  function transmitted(parameters, { airMass = 1.66, relativeHumidity = 0, hasClouds = false } = {}) {
     const bench = columnBench(12, { parameters: { ...TRANSPARENT, ...parameters } });
     bench.set(lapsing(295, 6.5, { relativeHumidity }));
-    const scheme = bench.scheme(bandRadiation);
+    const scheme = bench.scheme(bandRadiation, { hasClouds });
     scheme.prepare(EQUINOX, 348);
     // Rodgers' (1967) air mass, 35 / sqrt(1224 mu^2 + 1), solved for mu.
     scheme.cache.cosZenith.fill(Math.sqrt(((35 / airMass) ** 2 - 1) / 1224));
@@ -102,6 +102,8 @@ describe("sunlight that reaches black ground", () => {
     return {
       share: shortwave_down[0] / toa_shortwave_down[0],
       reflected: toa_shortwave_up[0] / toa_shortwave_down[0],
+      direct: bench.columns.fluxes.shortwave_direct[0] / shortwave_down[0],
+      cloudDepth: -Math.log(1 - scheme.cache.cloudCover[0]),
       vapourPath: sum(vapour),
     };
   }
@@ -130,6 +132,39 @@ describe("sunlight that reaches black ground", () => {
     const ozone = { shortwave_ozone_optical_depth: 0.03, ozone_column_equator: 300, ozone_column_pole: 300 };
     for (const airMass of [1, 4])
       expect(transmitted(ozone, { airMass }).share).toBeCloseTo(0.5 + 0.5 * Math.exp(-0.03 * airMass), 10);
+  });
+
+  test("is absorbed along the mean of the sun's path and the diffuse one, and scattered more from a low sun", () => {
+    const absorbing = transmitted(
+      { shortwave_air_optical_depth: 0.01, shortwave_strong_band_air_factor: 1 },
+      { airMass: 4 },
+    );
+    expect(absorbing.share).toBeCloseTo(Math.exp((-0.01 * (4 + 1.66)) / 2), 10);
+    // In thin air, single scattering: the reflectance is the backscatter times the root of the ratio of the paths.
+    const scattering = transmitted(
+      { shortwave_air_backscatter: 1e-4, shortwave_infrared_backscatter_factor: 0 },
+      { airMass: 4 },
+    );
+    expect(scattering.reflected / (0.5 * 1e-4 * Math.sqrt(4 / 1.66))).toBeCloseTo(1, 3);
+  });
+
+  test("is 1 / (1 + b d) through cloud of depth d, which absorbs in the near infrared in proportion", () => {
+    const cloud = (backscatter, shortwave_cloud_absorption) =>
+      transmitted(
+        {
+          liquid_cloud_backscatter: backscatter,
+          ice_cloud_backscatter: backscatter,
+          shortwave_cloud_absorption,
+          cloud_overlap_depth: 0.6,
+        },
+        { relativeHumidity: 0.95, hasClouds: true },
+      );
+    const white = cloud(0.5, 0);
+    expect(white.cloudDepth).toBeGreaterThan(0.2);
+    expect(white.share).toBeCloseTo(1 / (1 + 0.5 * white.cloudDepth), 8);
+    expect(white.direct).toBeCloseTo(Math.exp(-white.cloudDepth), 12);
+    const thin = cloud(0.05, 0.1);
+    expect((1 - thin.share - thin.reflected) / (0.1 * 0.05 * thin.cloudDepth * (0.3 + 2 * 0.2))).toBeCloseTo(1, 1);
   });
 
   test("is 1 / (1 + s) through air that only scatters, as through Stokes' pile of plates", () => {

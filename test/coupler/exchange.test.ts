@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { Snapshots } from "../../src/coupler/snapshot.js";
 import { SurfaceModel } from "../../src/coupler/surface-model.js";
 import { largestGap } from "../support/arrays.js";
 import { couple, FixedAir, steps, stub, testContext } from "../support/models.js";
@@ -155,4 +156,19 @@ test.each([
 ])("a surface with %j is refused", (fields, message) => {
   const context = testContext();
   expect(() => couple(context, { ocean: stub(context, fields) })).toThrow(message);
+});
+
+test("no member of a user's subclass collides with what the coupler asks of the built-in components", () => {
+  const context = testContext();
+  const ocean = Object.assign(stub(context), {
+    boundary: 1,
+    adapt: 1,
+    corrections: 1,
+    sourceName: 1,
+    canStartAfresh: 1,
+  });
+  const sim = steps(couple(context, { ocean }), 1);
+  const snapshots = new Snapshots(sim);
+  snapshots.restore(snapshots.take(true), sim.t, "branch", { parameter: () => undefined, newSeed: 2 });
+  expect(steps(sim, 1).fixers.sizes().warming).toBe(0);
 });

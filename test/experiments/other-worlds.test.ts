@@ -107,7 +107,7 @@ test.each(["slabplanet_aqua", "held_suarez"])(
 
 describe("a branch", async () => {
   const base = { ...SMALL, levels: 8, mode_name: "slabplanet", diagnostics: [], report: false };
-  const parent = await planet({ ...base, t_end: "2days", coupler_output_dir: path() });
+  const parent = await planet({ ...base, seed: 5, t_end: "2days", coupler_output_dir: path() });
   await parent.run();
   const branch = (changes) => planet({ ...base, t_end: "3days", restart_dir: parent.dirPaths.root, ...changes });
   const flat = file("flat.nc", mapFile({ orography: () => 0 }, { units: "m" }));

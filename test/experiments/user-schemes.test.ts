@@ -105,14 +105,44 @@ describe("a scheme that replaces convection", () => {
   });
 });
 
+test("cumulus friction follows a user's convection whatever the key convection says", async () => {
+  const names = async (schemes) =>
+    (await createSimulation(PLANET, { schemes })).modelSims.atmos.physics.schemes.map(({ name }) => name);
+  expect(await names({})).not.toContain("cumulus_friction");
+  expect(await names({ convection: () => {} })).toContain("cumulus_friction");
+});
+
+test("a plain function can copy its column, and is warned of slips that would pass unseen", async () => {
+  const warnings = [];
+  const schemes = {
+    convecton: (column) => structuredClone(column.time === 0 && column.longitude === 0 && column),
+    later: async () => {},
+    heater: ({ fluxes }) => {
+      fluxes.external_heat = 5;
+    },
+  };
+  steps(await createSimulation(PLANET, { schemes, warn: (text) => warnings.push(text) }), 1);
+  expect(warnings).toEqual(
+    [/Did you mean "convection"/, /later is async/, /Did you mean "external_heating"/].map((pattern) =>
+      expect.stringMatching(pattern),
+    ),
+  );
+});
+
 const apply = () => {};
 test.each([
+  [[apply], /give them by name/],
+  [{ mine: { apply, state: { count: { inital: 5 } } } }, /Did you mean "initial"/],
+  [{ mine: { apply, parameters: { grav: "x", Omega: "x" } } }, /two are named "x"/],
+  [{ mine: { state: { count: {} }, apply: ({ state }) => state.cuont } }, /Did you mean "count"/],
+  [{ convection: ({ convection }) => Object.assign(convection, { rain: 1e-4, top: 1 }) }, /but only 0 falls/],
+  [{ mine: { parameters: { grav: "g" }, apply: ({ parameters }) => parameters.grav } }, /parameters has no "grav"/],
   [{ mine: 3 }, /schemes: mine: it is not a function/],
   [{ mine: { apply, diagnostic: {} } }, /"diagnostic".*Did you mean "diagnostics"/],
   [{ mine: { apply, parameters: { my_rate: "rate" } } }, /mine: there is no parameter "my_rate"/],
   [{ mine: { apply, parameters: { my_rate: 3 } } }, /give its value under parameters/],
-  [{ mine: { apply, diagnostics: { cape: {} } } }, /"cape" is not declared rightly.*units/],
-  [{ mine: { apply, state: { count: 0 } } }, /"count" is not declared rightly.*initial/],
+  [{ mine: { apply, diagnostics: { cape: {} } } }, /"cape" is not a valid declaration.*units/],
+  [{ mine: { apply, state: { count: 0 } } }, /"count" is not a valid declaration.*initial/],
   [{ mine: { apply, diagnostics: { pr: { units: "1" } } } }, /mine: diagnostics: "pr" is taken/],
   [{ mine: { apply, diagnostics: { ta: { units: "1" } } } }, /"ta" is taken/],
   [

@@ -87,6 +87,15 @@ test.each([
   ["for (let at = 0; at < n; at += LANES) { const k = at + 1; out[at] = table[k]; }", "computed from LANES"],
   ["for (let at = 0; at < n; at += LANES) accumulate(totals, at, x);", "computed from LANES"],
   ["const a = perLevel(); for (let at = 0; at < n; at += LANES) a[at] = x;", "computed from LANES"],
+  ["for (let at = 0; at < n; at += LANES) if (at === 0) out[at] = x;", "computed from LANES"],
+  ["for (let at = 0; at < n; at += LANES) out[at] = table[at < 3 ? 0 : 1];", "computed from LANES"],
+  ...["at % 2", "5 - at", "2 * at", "at >> 1", "n + -at"].map((index) => [
+    `for (let at = 0; at < n; at += LANES) out[at] = out[${index}];`,
+    "computed from LANES",
+  ]),
+  ["for (let at = 0, count = 0; at < n; at += LANES, count++) out[at] = toReal(count);", "computed from LANES"],
+  ["for (let at = 0; at < n; at++) out[at] += x;", "counts in ones"],
+  ["for (let k = 0; k < n; k++) { const at = n + k; out[at + 2] = x; }", "counts in ones"],
   ["out[0] = ;", "Unexpected token"],
 ])("%s is refused", (body, message) => {
   expectError(program("", body), BODY, message);
@@ -134,7 +143,7 @@ test.each([
     BODY,
     "from LANES",
   ],
-  ["function f(k: Int): Int { return k * LANES; }", "out[0] = table[f(n)];", BODY, "from LANES"],
+  ["function f(k: Int): Int { return k + LANES; }", "out[0] = table[f(n)];", BODY, "from LANES"],
 ])("%s is refused with %s", (top, body, line, message) => {
   expectError(program(top, body), line, message);
 });

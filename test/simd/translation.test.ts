@@ -24,7 +24,7 @@ const CASES = {
   signedIndices: "y = s.table[(-7 >> -s.shift) + 3] + s.table[((s.shift < 0 ? -5 : 0) % 3) + 2];",
   folding: "y = x * (7 / 2) + (7 % 4) + 2 ** -1 + (0.5 < 1 ? x : 0) + (1 << 33);",
   load: "y = lookup(s.table, min(magnitude(x === x ? x : 0), 1.75));",
-  calledKernel: "if (at === 0) load(s); y = s.output[at] + 1;",
+  calledKernel: "if (s.shift < 0) load(s); y = s.output[at];",
 };
 
 const FILES = {

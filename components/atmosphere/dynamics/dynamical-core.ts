@@ -1,4 +1,5 @@
-import type { Corrections, Ledger } from "../../../src/coupler/component.js";
+import type { Ledger } from "../../../src/coupler/component.js";
+import type { Corrections } from "../../../src/coupler/hooks.js";
 import type { ModelContext } from "../../../src/coupler/model-context.js";
 import type { Field } from "../../../src/grids/grid.js";
 import type { Geometry } from "./geometry.js";
@@ -15,8 +16,8 @@ export interface Physics {
   readonly isDue: boolean;
   /** Whether this step's `applyRow` runs JavaScript, which only the main thread can. */
   readonly needsMainThread: boolean;
-  /** Adds the change, spread over `leap`, to the forcing. */
-  applyRow(row: number, leap: number): void;
+  /** Adds the change, spread over `leapfrogStep`, to the forcing. */
+  applyRow(row: number, leapfrogStep: number): void;
   /** What the change adds to the older level's global means. Call once every row is done. */
   gain(): Record<"energy" | "water", number>;
 }
@@ -37,12 +38,12 @@ export class DynamicalCore {
   private readonly ringRows: readonly (readonly number[])[];
   private readonly matrices: SemiImplicitMatrices;
   readonly diffusion: Hyperdiffusion;
-  private readonly stepWaves: (leap: number) => void;
+  private readonly stepWaves: (leapfrogStep: number) => void;
   private readonly synthesisePrevious: () => void;
   private readonly storeAndMeasure: () => void;
   private readonly synthesiseFixed: () => void;
   /** The rings of a step that repeats the physics. */
-  private heldRings: { readonly physics: Physics; readonly run: (leap: number) => void } | undefined;
+  private heldRings: { readonly physics: Physics; readonly run: (leapfrogStep: number) => void } | undefined;
   /** What the physics has added to the global means since the last `applyFixers`. */
   private readonly gained = { energy: 0, water: 0 };
 
@@ -101,9 +102,9 @@ export class DynamicalCore {
 
     const { truncation, rings } = geometry.volume;
     const { team } = memory;
-    this.stepWaves = team.routine(truncation + 1, (m, leap) => {
+    this.stepWaves = team.routine(truncation + 1, (m, leapfrogStep) => {
       this.tendencies.analyseWave(m);
-      stepWave(m, truncation, leap);
+      stepWave(m, truncation, leapfrogStep);
       this.prepareWave(m);
     });
     this.synthesisePrevious = team.routine(truncation + 1, (m) => previous.synthesiseWave(m));
@@ -161,19 +162,19 @@ export class DynamicalCore {
     return (this.previous.contents[quantity] + this.current.contents[quantity]) / 2;
   }
 
-  /** `leap` is two steps; or one at the start, when the two time levels are the same. */
-  step(leap: number, physics: Physics): void {
+  /** `leapfrogStep` is two steps; or one at the start, when the two time levels are the same. */
+  step(leapfrogStep: number, physics: Physics): void {
     const { previous, tendencies } = this;
-    this.formTendencies(leap, physics);
+    this.formTendencies(leapfrogStep, physics);
     const gain = physics.gain();
     this.gained.energy += gain.energy / 2;
     this.gained.water += gain.water / 2;
 
     tendencies.collectPeaks();
-    this.matrices.setLeap(leap);
+    this.matrices.setLeapfrogStep(leapfrogStep);
     // The first coefficient of each level is its global mean.
-    this.diffusion.update(leap, tendencies.peakSpeeds, previous.spectral.temperature);
-    this.stepWaves(leap);
+    this.diffusion.update(leapfrogStep, tendencies.peakSpeeds, previous.spectral.temperature);
+    this.stepWaves(leapfrogStep);
   }
 
   /** Call before the physics is next computed. Updates the grids, and restores what the dynamics has lost. */
@@ -214,27 +215,27 @@ export class DynamicalCore {
     }
   }
 
-  private formTendencies(leap: number, physics: Physics): void {
+  private formTendencies(leapfrogStep: number, physics: Physics): void {
     const { team } = this.context.memory;
     const { rings } = this.geometry.volume;
     if (physics.needsMainThread) {
-      for (let ring = 0; ring < rings; ring++) this.formRing(ring, leap, physics);
+      for (let ring = 0; ring < rings; ring++) this.formRing(ring, leapfrogStep, physics);
     } else if (physics.isDue) {
-      team.forEach(rings, (ring) => this.formRing(ring, leap, physics));
+      team.forEach(rings, (ring) => this.formRing(ring, leapfrogStep, physics));
     } else {
       if (this.heldRings?.physics !== physics)
         this.heldRings = { physics, run: team.routine(rings, (ring, span) => this.formRing(ring, span, physics)) };
-      this.heldRings.run(leap);
+      this.heldRings.run(leapfrogStep);
     }
   }
 
-  private formRing(ring: number, leap: number, physics: Physics): void {
+  private formRing(ring: number, leapfrogStep: number, physics: Physics): void {
     const { tendencies } = this;
     this.current.synthesiseRing(ring);
     tendencies.openRing(ring);
     for (const row of this.ringRows[ring]) {
       tendencies.computeRow(row);
-      physics.applyRow(row, leap);
+      physics.applyRow(row, leapfrogStep);
     }
     tendencies.closeRing(ring);
   }

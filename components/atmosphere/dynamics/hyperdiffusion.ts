@@ -2,7 +2,7 @@ import type { ParamDict } from "../../../src/parameters/param-dict.js";
 import type { Geometry } from "./geometry.js";
 
 /**
- * The share of each wavenumber that a leap keeps: 1 / (1 + leap K), with the rate K of a high power of the Laplacian.
+ * The share of each wavenumber that a leapfrog step keeps: 1 / (1 + 2 dt K), with the rate K of a high power of the Laplacian.
  *
  * Where a level's fastest wind takes a wavenumber's Courant number C past a limit, the divisor grows by
  * strength (C - limit). Leapfrog is stable when it exceeds 2 C - 1, so a rare strong jet loses its finest detail and
@@ -13,8 +13,8 @@ import type { Geometry } from "./geometry.js";
  * near the ground, at the rate n (wind - limit) / radius, times a strength.
  */
 export class Hyperdiffusion {
-  readonly arrays: Record<"kept" | "keptDivergence" | "stratification", Float64Array>;
-  /** Whether storm damping acted in the last leap. */
+  readonly arrays: Record<"dampingFactor" | "divergenceDampingFactor" | "stratification", Float64Array>;
+  /** Whether storm damping acted in the last leapfrog step. */
   isDampingStorm = false;
   private readonly rates: Float64Array;
   private readonly constants: Record<
@@ -51,26 +51,26 @@ export class Hyperdiffusion {
       (_, n) => fastest * ((n * (n + 1)) / (truncation * (truncation + 1))) ** power,
     );
     this.arrays = {
-      ...memory.allocateEach(["kept", "keptDivergence"], this.rates.length * lanes),
+      ...memory.allocateEach(["dampingFactor", "divergenceDampingFactor"], this.rates.length * lanes),
       stratification: memory.allocate(lanes),
     };
   }
 
   /** The means are by level. */
-  update(leap: number, peakSpeeds: Float64Array, meanTemperature: Float64Array): void {
+  update(leapfrogStep: number, peakSpeeds: Float64Array, meanTemperature: Float64Array): void {
     const { divergenceFactor, courantLimit, courantStrength, stormLimit, stormStrength, stormTop } = this.constants;
-    const { kept, keptDivergence, stratification } = this.arrays;
+    const { dampingFactor, divergenceDampingFactor, stratification } = this.arrays;
     const { levels, volume, radius } = this.geometry;
     const stormRate = (stormStrength * Math.max(0, peakSpeeds[levels.count - 1] - stormLimit)) / radius;
     this.isDampingStorm = stormRate > 0;
     for (let k = 0; k < levels.count; k++) {
       const stormPerWavenumber = levels.full[k] > stormTop ? stormRate : 0;
-      const courantPerWavenumber = (peakSpeeds[k] * leap) / (2 * radius);
+      const courantPerWavenumber = (peakSpeeds[k] * leapfrogStep) / (2 * radius);
       for (let n = 0; n < this.rates.length; n++) {
         const divisor = 1 + courantStrength * Math.max(0, n * courantPerWavenumber - courantLimit);
-        kept[n * volume.lanes + k] = 1 / (divisor + leap * this.rates[n]);
-        keptDivergence[n * volume.lanes + k] =
-          1 / (divisor + leap * (divergenceFactor * this.rates[n] + n * stormPerWavenumber));
+        dampingFactor[n * volume.lanes + k] = 1 / (divisor + leapfrogStep * this.rates[n]);
+        divergenceDampingFactor[n * volume.lanes + k] =
+          1 / (divisor + leapfrogStep * (divergenceFactor * this.rates[n] + n * stormPerWavenumber));
       }
       const above = Math.max(k - 1, 0);
       const below = Math.min(k + 1, levels.count - 1);

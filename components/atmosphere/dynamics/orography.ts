@@ -2,7 +2,7 @@ import type { Field } from "../../../src/grids/grid.js";
 import type { Geometry } from "./geometry.js";
 
 /**
- * The part of a surface field that the truncation resolves. Ripples beside steep slopes are tamed by the filter of
+ * The part of a surface field that the truncation resolves. Gibbs oscillations beside steep slopes are damped by the filter of
  * Hoskins (1980), which leaves the share `keptAtTruncation` of the last wavenumber.
  */
 export function truncateSurface(geometry: Geometry, field: Field, keptAtTruncation = 1): Field {

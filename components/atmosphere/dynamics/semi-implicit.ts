@@ -10,7 +10,7 @@ export class SemiImplicitMatrices {
   >;
   /** G H + R T0 dsigma', whose eigenvalues are the squared speeds of the vertical modes. */
   private readonly waveOperator: Matrix;
-  private leap = 0;
+  private leapfrogStep = 0;
 
   constructor(
     private readonly geometry: Geometry,
@@ -38,11 +38,11 @@ export class SemiImplicitMatrices {
     };
   }
 
-  setLeap(leap: number): void {
-    if (leap === this.leap) return;
-    this.leap = leap;
+  setLeapfrogStep(leapfrogStep: number): void {
+    if (leapfrogStep === this.leapfrogStep) return;
+    this.leapfrogStep = leapfrogStep;
     this.arrays.wavenumberSquared.forEach((wavenumberSquared, n) => {
-      const matrix = Matrix.mul(this.waveOperator, (leap / 2) ** 2 * wavenumberSquared).add(
+      const matrix = Matrix.mul(this.waveOperator, (leapfrogStep / 2) ** 2 * wavenumberSquared).add(
         Matrix.eye(this.waveOperator.rows),
       );
       const elements = this.byLanes(inverse(matrix));

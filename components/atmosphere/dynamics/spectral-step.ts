@@ -35,8 +35,8 @@ export interface SpectralStep {
   /** One matrix for each total wavenumber. */
   readonly inverses: Reals;
   /** The share that the diffusion leaves, by total wavenumber and lane. */
-  readonly kept: Reals;
-  readonly keptDivergence: Reals;
+  readonly dampingFactor: Reals;
+  readonly divergenceDampingFactor: Reals;
   /** dT / d(ln p) of the global mean profile. */
   readonly stratification: Reals;
 }
@@ -49,7 +49,7 @@ function product(lanes: Int, matrix: Reals, k: Int, vector: Table, first: Int, f
 }
 
 /**
- * Advances the real or imaginary `part` of one coefficient, whose total wavenumber is n, by a leap of length 2 h.
+ * Advances the real or imaginary `part` of one coefficient, whose total wavenumber is n, by a leapfrog step of length 2 h.
  *
  * Gravity waves on a resting, isothermal atmosphere are treated implicitly (Hoskins and Simmons 1975). They obey
  *
@@ -61,20 +61,20 @@ function product(lanes: Int, matrix: Reals, k: Int, vector: Table, first: Int, f
  *
  *     (I + h^2 k^2 (G H + R T0 dsigma')) y = D* + h k^2 (G T* + R T0 lnps*)
  */
-function stepPart(step: SpectralStep, part: Int, n: Int, leap: Real): void {
+function stepPart(step: SpectralStep, part: Int, n: Int, leapfrogStep: Real): void {
   const { levelCount, lanes, previous, current, tendency, filter, bernoulli, heatDivergence } = step;
   const first = part * lanes;
   const surface = part * step.surfaceLanes;
-  const halfLeap = 0.5 * leap;
+  const halfStep = 0.5 * leapfrogStep;
   const wavenumberSquared = step.wavenumberSquared[n];
 
   // The inputs are spent as they are read, so they serve as working space: T*, then the right side, then y.
   for (let at = first; at < first + lanes; at += LANES) {
     tendency.temperature[at] -= heatDivergence[at];
-    heatDivergence[at] = previous.temperature[at] - current.temperature[at] + halfLeap * tendency.temperature[at];
+    heatDivergence[at] = previous.temperature[at] - current.temperature[at] + halfStep * tendency.temperature[at];
   }
   const pressureLag =
-    step.previousLogPressure[surface] - step.currentLogPressure[surface] + halfLeap * step.logPressureRate[surface];
+    step.previousLogPressure[surface] - step.currentLogPressure[surface] + halfStep * step.logPressureRate[surface];
   for (let k = 0, at = first; k < lanes; k += LANES, at += LANES) {
     const potential =
       bernoulli[at] +
@@ -83,7 +83,7 @@ function stepPart(step: SpectralStep, part: Int, n: Int, leap: Real): void {
     bernoulli[at] =
       previous.divergence[at] -
       current.divergence[at] +
-      halfLeap * (tendency.divergence[at] + wavenumberSquared * potential);
+      halfStep * (tendency.divergence[at] + wavenumberSquared * potential);
   }
   for (let k = 0; k < lanes; k += LANES) {
     tendency.divergence[first + k] = product(
@@ -98,25 +98,33 @@ function stepPart(step: SpectralStep, part: Int, n: Int, leap: Real): void {
   }
   let pressureRate = step.logPressureRate[surface];
   for (let j = 0; j < levelCount; j++) pressureRate -= step.thickness[j] * step.divergenceByLevel[first + j];
-  const logPressure = step.previousLogPressure[surface] + leap * pressureRate;
+  const logPressure = step.previousLogPressure[surface] + leapfrogStep * pressureRate;
 
   for (let k = 0, at = first; k < lanes; k += LANES, at += LANES) {
-    const kept = step.kept[n * lanes + k];
+    const dampingFactor = step.dampingFactor[n * lanes + k];
     const divergence = 2 * (tendency.divergence[at] + current.divergence[at]) - previous.divergence[at];
     const heating =
       tendency.temperature[at] - product(lanes, step.adiabatic, k, step.divergenceByLevel, first, 0, k + LANES);
-    // Temperature relaxes towards the imprint of the terrain, so it diffuses nearly along pressure surfaces.
+    // With the orographic correction, temperature diffuses nearly along pressure surfaces.
     const temperature =
-      kept * (previous.temperature[at] + leap * heating) + (1 - kept) * step.stratification[k] * logPressure;
-    const vapour = kept * (previous.vapour[at] + leap * (tendency.vapour[at] - step.vapourDivergence[at]));
+      dampingFactor * (previous.temperature[at] + leapfrogStep * heating) +
+      (1 - dampingFactor) * step.stratification[k] * logPressure;
+    const vapour =
+      dampingFactor * (previous.vapour[at] + leapfrogStep * (tendency.vapour[at] - step.vapourDivergence[at]));
     filterValue(
       filter,
       previous.vorticity,
       current.vorticity,
       at,
-      kept * (previous.vorticity[at] + leap * tendency.vorticity[at]),
+      dampingFactor * (previous.vorticity[at] + leapfrogStep * tendency.vorticity[at]),
     );
-    filterValue(filter, previous.divergence, current.divergence, at, step.keptDivergence[n * lanes + k] * divergence);
+    filterValue(
+      filter,
+      previous.divergence,
+      current.divergence,
+      at,
+      step.divergenceDampingFactor[n * lanes + k] * divergence,
+    );
     filterValue(filter, previous.temperature, current.temperature, at, temperature);
     filterValue(filter, previous.vapour, current.vapour, at, vapour);
   }
@@ -126,9 +134,9 @@ function stepPart(step: SpectralStep, part: Int, n: Int, leap: Real): void {
 /** Advances every coefficient of zonal wavenumber m. */
 export const stepWavenumber = kernel(
   "stepWavenumber",
-  (step: SpectralStep, m: Int, truncation: Int, leap: Real): void => {
+  (step: SpectralStep, m: Int, truncation: Int, leapfrogStep: Real): void => {
     const firstCoefficient = m * (truncation + 2) - ((m * (m - 1)) >> 1);
     for (let part = 0; part < 2 * (truncation + 1 - m); part++)
-      stepPart(step, 2 * firstCoefficient + part, m + (part >> 1), leap);
+      stepPart(step, 2 * firstCoefficient + part, m + (part >> 1), leapfrogStep);
   },
 );

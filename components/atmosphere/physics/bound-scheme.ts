@@ -39,7 +39,16 @@ export function bindScheme(
   context.parameters.logComponent(read, name.replaceAll("_", " "));
 
   const [arrays, state] = [allocate(scheme.diagnostics), allocate(scheme.state)];
-  const steps = scheme.bind({ context, memory, columns, options, parameters, diagnostics: arrays, state });
+  const steps = scheme.bind({
+    context,
+    memory,
+    columns,
+    options,
+    settings: options.settings ?? {},
+    parameters,
+    diagnostics: arrays,
+    state,
+  });
   const diagnostics = Object.entries(scheme.diagnostics ?? {}).map(([shortName, declaration]) => ({
     ...declaration,
     shortName,

@@ -8,9 +8,24 @@ import type { Layout } from "../dynamics/layout.js";
 import type { COLUMN_FLUXES, Columns } from "./columns.js";
 import type { States } from "./scheme.js";
 
+/** The same object, on which using a name that it lacks is an error. */
+export function guarded<Values extends object>(owner: string, values: Values): Values {
+  const refuse = (name: string): never => {
+    const known = Object.keys(values);
+    throw new InputError(
+      `${owner} has no "${name}".${didYouMean(name, known) || ` It has ${known.join(", ") || "nothing declared"}.`}`,
+    );
+  };
+  return new Proxy(values, {
+    get: (target, name) =>
+      typeof name === "symbol" || name in target || name === "toJSON" ? Reflect.get(target, name) : refuse(name),
+    set: (target, name: string, value) =>
+      Object.hasOwn(target, name) ? Reflect.set(target, name, value) : refuse(name),
+  });
+}
+
 /** One column of a scheme's diagnostics or state: a number for each, or an array for one with levels. */
 export class ColumnView {
-  /** Setting a name that was not declared is an error. */
   readonly values: Record<string, number | Float64Array>;
   private readonly entries: { name: string; array: Float64Array; profile?: Float64Array }[];
 
@@ -26,12 +41,7 @@ export class ColumnView {
       profile: hasLevels ? new Float64Array(layout.levels.count) : undefined,
     }));
     const values = Object.fromEntries(this.entries.map(({ name, profile }) => [name, profile ?? 0]));
-    this.values = new Proxy(values, {
-      set(target, name: string, value) {
-        if (Object.hasOwn(target, name)) return Reflect.set(target, name, value);
-        throw new InputError(`${owner} has no "${name}".${didYouMean(name, Object.keys(target)) || " Declare it."}`);
-      },
-    });
+    this.values = guarded(owner, values);
   }
 
   clear(): void {
@@ -83,7 +93,7 @@ export class ConvectionLink {
         fluxes.convective_precipitation = rain;
       },
     };
-    this.convection = this.isConvection ? own : { top: 0, rain: 0 };
+    this.convection = Object.seal(this.isConvection ? own : { top: 0, rain: 0 });
   }
 
   load(cell: number): void {
@@ -110,6 +120,10 @@ export class ConvectionLink {
     convectiveRain[cell] = hasTop ? rain : 0;
     convectiveTop[cell] = hasTop ? top : lowest;
     const falls = this.fluxes.liquid_precipitation + this.fluxes.snow_precipitation;
+    if (hasTop && rain > falls * (1 + 1e-9))
+      throw new InputError(
+        `schemes: convection sets convection.rain to ${rain}, but only ${falls} falls. Report it in fluxes.liquid_precipitation or snow_precipitation too.`,
+      );
     if (this.hasWarned || !(falls > 0) || convectiveRain[cell] > 0) return;
     this.hasWarned = true;
     this.warn(

@@ -47,7 +47,7 @@ export function allocateColumns(
       ROWS_PER_THREAD * memory.threadCount * layout.rowStride,
     ),
     ...memory.allocateEach(
-      ["surfacePressure", "borrowed", "convectiveRain", "convectiveTop", "cosZenith", "radiationRounding"],
+      ["surfacePressure", "filledWater", "convectiveRain", "convectiveTop", "cosZenith", "radiationRounding"],
       grid.size,
     ),
     sinLatitude: memory.copyOf(grid.evaluate(Math.sin)),
@@ -115,7 +115,7 @@ export interface Columns {
   /** The mass of air that a surface flux reaches within `dt`, kg m-2. The boundary-layer scheme sets it. */
   readonly responseMass: Reals;
   /** Vapour that a column was given to make up for the errors of transport, kg m-2. */
-  readonly borrowed: Reals;
+  readonly filledWater: Reals;
   /** From convection, for clouds and cumulus friction: its rain in kg m-2 s-1, and the number of the highest level that it reaches. */
   readonly convectiveRain: Reals;
   readonly convectiveTop: Reals;

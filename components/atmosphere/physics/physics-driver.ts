@@ -22,9 +22,9 @@ export class PhysicsDriver implements Physics {
   isDue = false;
   private readonly contents: Contents;
   private readonly load: (row: number) => void;
-  private readonly weighHumidity: (row: number) => void;
+  private readonly massWeightHumidity: (row: number) => void;
   private readonly takeChanges: (row: number) => void;
-  private readonly addChanges: (row: number, perLeap: number) => void;
+  private readonly addChanges: (row: number, perStep: number) => void;
   private readonly lastGain = { energy: 0, water: 0 };
 
   constructor(
@@ -33,7 +33,7 @@ export class PhysicsDriver implements Physics {
     readonly columns: Columns,
     schemes: readonly Scheme[],
     options: PhysicsOptions,
-    /** The share of the changes that one leap receives. */
+    /** The share of the changes that one leapfrog step receives. */
     private readonly share: number,
   ) {
     const volume = (): Float64Array => context.memory.allocateFloats(core.previous.grid.u.length);
@@ -42,7 +42,7 @@ export class PhysicsDriver implements Physics {
     const { u, v, temperature, humidity } = columns;
     this.schemes = schemes.map((scheme) => bindScheme(scheme, context, columns, options));
     this.load = context.memory.bind(loadColumns, link);
-    this.weighHumidity = context.memory.bind(weighHumidity, link);
+    this.massWeightHumidity = context.memory.bind(massWeightHumidity, link);
     this.takeChanges = context.memory.bind(takeChanges, link);
     this.addChanges = context.memory.bind(addChanges, link);
     this.contents = new Contents(
@@ -65,32 +65,32 @@ export class PhysicsDriver implements Physics {
     for (const scheme of this.schemes) scheme.prepare?.(time, co2);
   }
 
-  applyRow(row: number, leap: number): void {
+  applyRow(row: number, leapfrogStep: number): void {
     if (this.isDue) {
       this.load(row);
       for (const scheme of this.schemes) scheme.applyRow(row);
-      this.weighHumidity(row);
+      this.massWeightHumidity(row);
       this.contents.measureRow(row);
       this.takeChanges(row);
     }
-    this.addChanges(row, this.share / leap);
+    this.addChanges(row, this.share / leapfrogStep);
   }
 
   gain(): Record<"energy" | "water", number> {
     if (this.isDue) {
       const before = this.core.previous.contents;
-      if (!Number.isFinite(this.contents.energy)) this.blame();
-      const borrowed = this.context.math.mean(this.columns.borrowed);
+      if (!Number.isFinite(this.contents.energy)) this.locateNonFinite();
+      const filledWater = this.context.math.mean(this.columns.filledWater);
       this.lastGain.energy =
-        this.share * (this.contents.energy - before.energy - this.columns.air.vaporisationHeat * borrowed);
-      this.lastGain.water = this.share * (this.contents.water - before.water - borrowed);
+        this.share * (this.contents.energy - before.energy - this.columns.air.vaporisationHeat * filledWater);
+      this.lastGain.water = this.share * (this.contents.water - before.water - filledWater);
       this.isDue = false;
     }
     return this.lastGain;
   }
 
   /** Repeats the physics scheme by scheme, to name the one that made a NaN before the transforms spread it everywhere. */
-  private blame(): void {
+  private locateNonFinite(): void {
     const { geometry } = this.core;
     const stages = [
       { when: "", apply: this.load },
@@ -109,14 +109,14 @@ export class PhysicsDriver implements Physics {
       }
     };
     const rows = Array.from({ length: geometry.grid.rows }, (_, row) => row);
-    const spoilt = rows.filter((row) => !this.contents.isFinite(row));
-    for (const row of spoilt) {
+    const nonFiniteRows = rows.filter((row) => !this.contents.isFinite(row));
+    for (const row of nonFiniteRows) {
       for (const { when, apply } of stages) {
         apply(row);
         check(when, row);
       }
     }
-    const place = `the latitude of ${geometry.grid.describeCell((spoilt[0] ?? 0) * geometry.longitudeCount)}`;
+    const place = `the latitude of ${geometry.grid.describeCell((nonFiniteRows[0] ?? 0) * geometry.longitudeCount)}`;
     throw new BadValueError("the energy of the atmosphere, after the physics,", this.contents.energy, place);
   }
 }
@@ -148,8 +148,8 @@ const loadColumns = kernel("loadColumns", ({ columns: target, state }: PhysicsLi
 });
 
 /** Turns `humidity` back into vapour, so that the result can be measured and compared with the state. */
-const weighHumidity = kernel(
-  "weighHumidity",
+const massWeightHumidity = kernel(
+  "massWeightHumidity",
   ({ columns: { layout, humidity, surfacePressure } }: PhysicsLink, row: Int): void => {
     const { levels, longitudeCount } = layout;
     for (let k = 0; k < levels.count; k++) {
@@ -175,14 +175,14 @@ const takeChanges = float32Kernel(
 
 const addChanges = float32Kernel(
   "addChanges",
-  ({ columns: { layout }, changes, forcing }: PhysicsLink, row: Int, perLeap: Real): void => {
+  ({ columns: { layout }, changes, forcing }: PhysicsLink, row: Int, perStep: Real): void => {
     const start = row * layout.rowStride;
     const shift = scratchRow(layout, row) * layout.scratchStride - start;
     for (let at = start; at < start + layout.levels.count * layout.longitudeCount; at += LANES) {
-      forcing.u[at + shift] += changes.u[at] * perLeap;
-      forcing.v[at + shift] += changes.v[at] * perLeap;
-      forcing.temperature[at + shift] += changes.temperature[at] * perLeap;
-      forcing.vapour[at + shift] += changes.vapour[at] * perLeap;
+      forcing.u[at + shift] += changes.u[at] * perStep;
+      forcing.v[at + shift] += changes.v[at] * perStep;
+      forcing.temperature[at + shift] += changes.temperature[at] * perStep;
+      forcing.vapour[at + shift] += changes.vapour[at] * perStep;
     }
   },
 );

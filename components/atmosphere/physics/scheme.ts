@@ -6,7 +6,7 @@ import type { AtmosphereContext } from "../../../src/coupler/model-context.js";
 import type { DiagnosticVariable } from "../../../src/coupler/variable.js";
 import type { Warn } from "../../../src/errors.js";
 import type { Field } from "../../../src/grids/grid.js";
-import type { Keys } from "../../../src/io/config-keys.js";
+import type { Keys, SettingsOf } from "../../../src/io/config-keys.js";
 import { flag, optional } from "../../../src/io/config-values.js";
 import type { NameMap, Renamed } from "../../../src/parameters/param-dict.js";
 import type { KernelMemory } from "../../../src/simd/kernel-memory.js";
@@ -40,6 +40,8 @@ export interface SchemeDeclaration<Names extends NameMap, Outputs extends Diagno
 
 /** What the run says to the schemes, beside their parameters. */
 export interface PhysicsOptions {
+  /** The run's settings, of which a scheme sees its own `keys`. */
+  readonly settings?: Readonly<Record<string, unknown>>;
   /** Seconds between radiation calls. */
   readonly radiationInterval: number;
   readonly hasDiurnalCycle?: boolean;
@@ -93,9 +95,11 @@ export interface Scheme<
   readonly keys: Declared;
   /** It runs when each of these keys has one of its values; without any, always. */
   readonly selectedBy?: Readonly<Record<string, readonly (string | boolean)[]>>;
+  /** It does not run when one of these keys has one of its values, unless a user's scheme has that key's name. */
+  readonly omittedWith?: Scheme["selectedBy"];
   /** The parameters that have no effect with these options, so that overriding one gets a warning. */
   unread?(options: PhysicsOptions): readonly string[];
-  bind(setup: SchemeSetup<Names, Outputs, State>): SchemeSteps;
+  bind(setup: SchemeSetup<Names, Outputs, State> & { readonly settings: SettingsOf<Declared> }): SchemeSteps;
 }
 
 type None = Record<never, never>;
@@ -115,5 +119,6 @@ export function builtInScheme<
 export function switchedOnUnlessGrey(help: string): z.ZodOptional<z.ZodType<boolean, boolean>> {
   return optional(flag(), `${help} By default, unless rad is gray.`, {
     derive: ({ rad }: { rad?: string }) => rad !== "gray",
+    inEarlierRuns: false,
   });
 }

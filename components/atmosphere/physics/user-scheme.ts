@@ -1,12 +1,12 @@
 // A user's scheme: declared as the built-in ones are, with a function of one column in place of a kernel.
 
-import { InputError, within } from "../../../src/errors.js";
+import { within } from "../../../src/errors.js";
 import { RADIANS_PER_DEGREE } from "../../../src/grids/sphere.js";
-import { isTable } from "../../../src/parameters/entries.js";
 import type { NameMap, Renamed } from "../../../src/parameters/param-dict.js";
 import { didYouMean } from "../../../src/suggest.js";
 import { workingRow } from "../dynamics/layout.js";
-import { ColumnView, ConvectionLink } from "./column-view.js";
+import { checkDeclaration } from "./check-declaration.js";
+import { ColumnView, ConvectionLink, guarded } from "./column-view.js";
 import { COLUMN_FLUXES, SURFACE_INPUTS } from "./columns.js";
 import type { Diagnostics, Scheme, SchemeDeclaration, SchemeSetup, SchemeSteps, States } from "./scheme.js";
 
@@ -34,11 +34,6 @@ export interface Column {
   readonly surface: Readonly<Record<(typeof SURFACE_INPUTS)[number], number>>;
   /** Means over `dt`, in kg m-2 s-1 and W m-2. Each starts at zero. */
   readonly fluxes: Record<(typeof COLUMN_FLUXES)[number], number>;
-  /**
-   * What convective cloud and cumulus friction follow: the rain in kg m-2 s-1, and the index of the highest level that
-   * convection reaches. Only the scheme named `convection` sets them. Its `rain` is its `fluxes.convective_precipitation`.
-   */
-  readonly convection: { rain: number; top: number };
 }
 
 export type ColumnScheme = (column: Column) => void;
@@ -50,6 +45,11 @@ type ColumnValues<Declared> = {
 /** A column, with what its scheme has declared. Each diagnostic starts at zero; the state is as the scheme left it. */
 export interface DeclaredColumn<Names extends NameMap, Outputs extends Diagnostics, State extends States>
   extends Column {
+  /**
+   * What convective cloud and cumulus friction follow: the rain in kg m-2 s-1, and the index of the highest level that
+   * convection reaches. Only the scheme named `convection` sets them. Its `rain` is its `fluxes.convective_precipitation`.
+   */
+  readonly convection: { rain: number; top: number };
   readonly parameters: Renamed<Names, number>;
   readonly diagnostics: ColumnValues<Outputs>;
   readonly state: ColumnValues<State>;
@@ -63,54 +63,30 @@ export interface DeclaredScheme<
   apply(column: DeclaredColumn<Names, Outputs, State>): void;
 }
 
-/** Returns its argument. In TypeScript, it gives `apply` the types of what is declared. */
+type None = Record<never, never>;
+const DECLARATION = Symbol.for("terrella.scheme");
+type CarriesDeclaration = ColumnScheme & { readonly [DECLARATION]?: DeclaredScheme };
+
+/** A scheme with parameters, diagnostics or state. In TypeScript, it gives `apply` the types of what is declared. */
 export function defineScheme<
-  const Names extends NameMap,
-  const Outputs extends Diagnostics,
-  const State extends States,
->(scheme: DeclaredScheme<Names, Outputs, State>): DeclaredScheme {
-  return scheme as DeclaredScheme;
+  const Names extends NameMap = None,
+  const Outputs extends Diagnostics = None,
+  const State extends States = None,
+>(scheme: DeclaredScheme<Names, Outputs, State>): ColumnScheme {
+  const apply: ColumnScheme = (column) => scheme.apply(column as DeclaredColumn<Names, Outputs, State>);
+  return Object.assign(apply, { [DECLARATION]: scheme });
 }
 
 /** By name. One with a built-in scheme's name takes its place, and the others act last. */
-export type UserSchemes = Readonly<Record<string, ColumnScheme | DeclaredScheme>>;
+export type UserSchemes = Readonly<Record<string, ColumnScheme>>;
 
 const AIR = ["temperature", "humidity", "u", "v"] as const;
 const zeros = <Name extends string>(names: readonly Name[]): Record<Name, number> =>
   Object.fromEntries(names.map((name) => [name, 0])) as Record<Name, number>;
 
-const DECLARED_PARTS = ["parameters", "diagnostics", "state", "apply"];
-const NAME = /^[A-Za-z]\w*$/;
-
-function checkDeclaration(scheme: DeclaredScheme): void {
-  if (typeof scheme?.apply !== "function")
-    throw new InputError("it is not a function. Give one that takes a column, or an object with one under apply.");
-  for (const part of Object.keys(scheme)) {
-    const hint = DECLARED_PARTS.includes(part) ? "" : didYouMean(part, DECLARED_PARTS);
-    if (hint) throw new InputError(`it has "${part}".${hint}`);
-  }
-  for (const [name, local] of Object.entries(scheme.parameters ?? {})) {
-    if (typeof local !== "string" || Array.isArray(scheme.parameters))
-      throw new InputError(
-        `parameters: ${name} is not mapped to a name. Write { name_in_the_file: "nameInTheScheme" }, and give its value under parameters in the config.`,
-      );
-  }
-  for (const kind of ["diagnostics", "state"] as const) {
-    for (const [name, declared] of Object.entries<unknown>(scheme[kind] ?? {})) {
-      const example = kind === "state" ? "{ initial: 0 }" : '{ units: "K" }';
-      const isValid =
-        isTable(declared) &&
-        (kind === "state" ? Number.isFinite(declared.initial ?? 0) : typeof declared.units === "string");
-      if (!NAME.test(name) || !isValid)
-        throw new InputError(
-          `${kind}: "${name}" is not declared rightly. Give a name of letters, digits and _, with a table such as ${example}.`,
-        );
-    }
-  }
-}
-
-export function userScheme(name: string, given: ColumnScheme | DeclaredScheme): Scheme {
-  const declared = typeof given === "function" ? { apply: (column: Column) => given(column) } : given;
+export function userScheme(name: string, given: CarriesDeclaration | DeclaredScheme): Scheme {
+  const declared =
+    typeof given === "function" ? (given[DECLARATION] ?? { apply: (column: Column) => given(column) }) : given;
   within(`schemes: ${name}`, () => checkDeclaration(declared));
   const { parameters, state, diagnostics: outputs = {} }: DeclaredScheme = declared;
   const diagnostics = Object.fromEntries(
@@ -142,7 +118,7 @@ function columnByColumn(
   );
   const fluxes = zeros(COLUMN_FLUXES);
   const link = new ConvectionLink(name, columns, fluxes, setup.options.warn);
-  const column = {
+  const plain = {
     temperature: profile(),
     humidity: profile(),
     u: profile(),
@@ -156,10 +132,18 @@ function columnByColumn(
     dt: columns.dt,
     surface: zeros(SURFACE_INPUTS),
     fluxes,
-    convection: link.convection,
-    parameters: Object.freeze(setup.parameters),
-    diagnostics: diagnostics.values as ColumnValues<Diagnostics>,
-    state: state.values as ColumnValues<States>,
+  };
+  // These cannot be replaced, and a copy or a listing of the column leaves them out.
+  const column = Object.defineProperties(plain, {
+    convection: { value: link.convection },
+    parameters: { value: guarded(`schemes: ${name}: parameters`, Object.freeze(setup.parameters)) },
+    diagnostics: { value: diagnostics.values },
+    state: { value: state.values },
+  }) as typeof plain & DeclaredColumn<NameMap, Diagnostics, States>;
+  const warned = new Set<string>();
+  const warnOnce = (problem: string): void => {
+    if (!warned.has(problem)) setup.options.warn(`schemes: ${name} ${problem}`);
+    warned.add(problem);
   };
   return {
     needsMainThread: true,
@@ -182,7 +166,9 @@ function columnByColumn(
         state.load(row, i);
         link.load(cell);
 
-        scheme.apply(column);
+        const result: unknown = scheme.apply(column);
+        if (result instanceof Promise)
+          warnOnce("is async, and nothing after an await can reach the model. Make it a plain function.");
 
         completeUpwardFluxes(column, name === "radiation", thermodynamics.stefanBoltzmann);
         link.store(cell);
@@ -195,6 +181,8 @@ function columnByColumn(
           fluxes[flux] = 0;
         }
       }
+      for (const stray of Object.keys(fluxes).slice(COLUMN_FLUXES.length))
+        warnOnce(`sets fluxes.${stray}, which is not a flux and is ignored.${didYouMean(stray, COLUMN_FLUXES)}`);
     },
   };
 }

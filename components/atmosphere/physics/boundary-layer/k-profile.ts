@@ -60,7 +60,7 @@ const MIN_FRICTION_VELOCITY_SQUARED = 1e-8;
 function boundaryLayerDepth(
   { columns: { air, layout, u, v, height }, criticalRichardson }: BoundaryLayer,
   top: Int,
-  buoyancy: PerLevel,
+  virtualStaticEnergy: PerLevel,
   frictionalShear: Real,
 ): Real {
   const { longitudeCount } = layout;
@@ -70,8 +70,8 @@ function boundaryLayerDepth(
   let isInside: Mask = true;
   for (let k = lowest - 1, at = top + k * longitudeCount; k >= 0 && any(isInside); k--, at -= longitudeCount) {
     const richardson =
-      (air.gravity * height[at] * (buoyancy[k] - buoyancy[lowest])) /
-      (buoyancy[lowest] * (u[at] ** 2 + v[at] ** 2 + frictionalShear));
+      (air.gravity * height[at] * (virtualStaticEnergy[k] - virtualStaticEnergy[lowest])) /
+      (virtualStaticEnergy[lowest] * (u[at] ** 2 + v[at] ** 2 + frictionalShear));
     const endsHere: Mask = isInside && richardson > criticalRichardson;
     const share = (criticalRichardson - richardsonBelow) / (richardson - richardsonBelow);
     depth = endsHere ? height[at + longitudeCount] + share * (height[at] - height[at + longitudeCount]) : depth;
@@ -88,13 +88,13 @@ export const mixBoundaryLayer = kernel("mixBoundaryLayer", (scheme: BoundaryLaye
   const lowest = levels.count - 1;
   const lapseRate = air.gravity / air.heatCapacity;
   /** Virtual dry static energy over cp. */
-  const buoyancy = perLevel();
+  const virtualStaticEnergy = perLevel();
   const exchanged = perLevel();
   for (let i = 0, cell = row * longitudeCount; i < longitudeCount; i += LANES, cell += LANES) {
     const top = workingRow(layout) + i;
     const base = top + lowest * longitudeCount;
     for (let k = 0, at = top; k <= lowest; k++, at += longitudeCount) {
-      buoyancy[k] = temperature[at] * (1 + air.virtualFactor * humidity[at]) + lapseRate * height[at];
+      virtualStaticEnergy[k] = temperature[at] * (1 + air.virtualFactor * humidity[at]) + lapseRate * height[at];
     }
     const specificVolume = (air.gasConstant * temperature[base]) / surfacePressure[cell];
     const frictionSquared = max(
@@ -109,7 +109,7 @@ export const mixBoundaryLayer = kernel("mixBoundaryLayer", (scheme: BoundaryLaye
       specificVolume *
       (sensible / (air.heatCapacity * temperature[base]) + air.virtualFactor * evaporation);
 
-    const depth = boundaryLayerDepth(scheme, top, buoyancy, scheme.shearFactor * frictionSquared);
+    const depth = boundaryLayerDepth(scheme, top, virtualStaticEnergy, scheme.shearFactor * frictionSquared);
     const velocity = exp(
       log(frictionCubed + scheme.convectiveFactor * vonKarman * max(buoyancyFlux, 0) * depth) * (1 / 3),
     );
@@ -117,7 +117,7 @@ export const mixBoundaryLayer = kernel("mixBoundaryLayer", (scheme: BoundaryLaye
     let highest = lowest;
     for (let k = lowest, at = base; k > 0; k--, at -= longitudeCount) {
       const z = 0.5 * (height[at] + height[at - longitudeCount]);
-      const isUnstable = buoyancy[k] > buoyancy[k - 1];
+      const isUnstable = virtualStaticEnergy[k] > virtualStaticEnergy[k - 1];
       exchanged[k] = 0;
       if (!any(z < depth || isUnstable)) continue;
       const diffusivity =

@@ -24,39 +24,39 @@ export function mixColumn(columns: Columns, cell: Int, top: Int, highest: Int, e
   let vGain: Real = 0;
   let massAbove: Real = 0;
   for (let k = highest, at = top + k * stride; k < lowest; k++, at += stride) {
-    const swapped = exchanged[k + 1];
+    const exchangeCoefficient = exchanged[k + 1];
     const heatFlux =
-      swapped *
+      exchangeCoefficient *
       (temperature[at + stride] - temperature[at] + air.gravity * perHeatCapacity * (height[at + stride] - height[at]));
-    const waterFlux = swapped * (humidity[at + stride] - humidity[at]);
-    const uFlux = swapped * (u[at + stride] - u[at]);
-    const vFlux = swapped * (v[at + stride] - v[at]);
-    const perPivot = 1 / (levels.thickness[k] + massAbove + swapped);
-    coupling[k] = swapped * perPivot;
+    const waterFlux = exchangeCoefficient * (humidity[at + stride] - humidity[at]);
+    const uFlux = exchangeCoefficient * (u[at + stride] - u[at]);
+    const vFlux = exchangeCoefficient * (v[at + stride] - v[at]);
+    const perPivot = 1 / (levels.thickness[k] + massAbove + exchangeCoefficient);
+    coupling[k] = exchangeCoefficient * perPivot;
     warming[k] = (heatGain + heatFlux) * perPivot;
     moistening[k] = (waterGain + waterFlux) * perPivot;
     uChange[k] = (uGain + uFlux) * perPivot;
     vChange[k] = (vGain + vFlux) * perPivot;
-    heatGain = swapped * warming[k] - heatFlux;
-    waterGain = swapped * moistening[k] - waterFlux;
-    uGain = swapped * uChange[k] - uFlux;
-    vGain = swapped * vChange[k] - vFlux;
-    massAbove = swapped * (1 - coupling[k]);
+    heatGain = exchangeCoefficient * warming[k] - heatFlux;
+    waterGain = exchangeCoefficient * moistening[k] - waterFlux;
+    uGain = exchangeCoefficient * uChange[k] - uFlux;
+    vGain = exchangeCoefficient * vChange[k] - vFlux;
+    massAbove = exchangeCoefficient * (1 - coupling[k]);
   }
 
   const columnMass = columns.surfacePressure[cell] / air.gravity;
-  const reached = levels.thickness[lowest] + massAbove;
-  const perReached = 1 / reached;
+  const effectiveMass = levels.thickness[lowest] + massAbove;
+  const perEffectiveMass = 1 / effectiveMass;
   const perFlux = columns.dt / columnMass;
   const evaporation = surface.turbulent_moisture_flux[cell];
-  columns.responseMass[cell] = columnMass * reached;
+  columns.responseMass[cell] = columnMass * effectiveMass;
   let dT =
     (heatGain +
       perFlux * perHeatCapacity * (surface.turbulent_energy_flux[cell] - air.vaporisationHeat * evaporation)) *
-    perReached;
-  let dq = (waterGain + perFlux * evaporation) * perReached;
-  let du = (uGain + perFlux * surface.momentum_flux_u[cell]) * perReached;
-  let dv = (vGain + perFlux * surface.momentum_flux_v[cell]) * perReached;
+    perEffectiveMass;
+  let dq = (waterGain + perFlux * evaporation) * perEffectiveMass;
+  let du = (uGain + perFlux * surface.momentum_flux_u[cell]) * perEffectiveMass;
+  let dv = (vGain + perFlux * surface.momentum_flux_v[cell]) * perEffectiveMass;
   for (let k = lowest, at = top + k * stride; k >= highest; k--, at -= stride) {
     if (k < lowest) {
       dT = warming[k] + coupling[k] * dT;

@@ -56,21 +56,26 @@ export const condense = kernel(
         if (!any(humidity[at] > limit || rain + snow > 0)) continue;
         const freezes = temperature[at] < air.freezingPoint;
         const kelvinPerHumidity = kelvinPerCondensed + (freezes ? kelvinPerFrozen : 0);
-        const surplus = (humidity[at] - limit) / (1 + kelvinPerHumidity * saturationSlope(air, temperature[at], limit));
-        const condensed = max(surplus, 0);
-        const room = (levels.thickness[k] * max(-surplus, 0)) / (rain + snow + 1e-30);
-        const lost = min(min(evaporation * levels.thickness[k] * max(1 - humidity[at] / limit, 0), room), 1);
+        const supersaturation =
+          (humidity[at] - limit) / (1 + kelvinPerHumidity * saturationSlope(air, temperature[at], limit));
+        const condensed = max(supersaturation, 0);
+        const saturationLimit = (levels.thickness[k] * max(-supersaturation, 0)) / (rain + snow + 1e-30);
+        const evaporatedFraction = min(
+          min(evaporation * levels.thickness[k] * max(1 - humidity[at] / limit, 0), saturationLimit),
+          1,
+        );
         const melted = min(
-          (1 - lost) * snow,
+          (1 - evaporatedFraction) * snow,
           (levels.thickness[k] * max(temperature[at] - air.freezingPoint, 0)) / kelvinPerFrozen,
         );
-        humidity[at] += lost * (rain + snow) * levels.perThickness[k] - condensed;
+        humidity[at] += evaporatedFraction * (rain + snow) * levels.perThickness[k] - condensed;
         temperature[at] +=
           kelvinPerHumidity * condensed -
-          (kelvinPerCondensed * lost * (rain + snow) + kelvinPerFrozen * (melted + lost * snow)) *
+          (kelvinPerCondensed * evaporatedFraction * (rain + snow) +
+            kelvinPerFrozen * (melted + evaporatedFraction * snow)) *
             levels.perThickness[k];
-        snow = (1 - lost) * snow - melted + (freezes ? levels.thickness[k] * condensed : 0);
-        rain = (1 - lost) * rain + melted + (freezes ? 0 : levels.thickness[k] * condensed);
+        snow = (1 - evaporatedFraction) * snow - melted + (freezes ? levels.thickness[k] * condensed : 0);
+        rain = (1 - evaporatedFraction) * rain + melted + (freezes ? 0 : levels.thickness[k] * condensed);
       }
       const toFlux = surfacePressure[cell] / (air.gravity * dt);
       fluxes.liquid_precipitation[cell] += rain * toFlux;

@@ -41,8 +41,8 @@ export const bettsMillerConvection = builtInScheme({
   bind: ({ memory, columns, parameters: { timescale, relativeHumidity } }) => {
     const relax = memory.bind(relaxToParcel, {
       columns,
-      deepTime: timescale,
-      shallowTime: timescale,
+      deepTimescale: timescale,
+      shallowTimescale: timescale,
       baseHumidity: relativeHumidity,
       aloftHumidity: relativeHumidity,
       entrainment: 0,
@@ -57,8 +57,8 @@ export const entrainingConvection = builtInScheme({
   name: "convection",
   selectedBy: { convection: ["entraining"] },
   parameters: {
-    deep_convection_timescale: "deepTime",
-    shallow_convection_timescale: "shallowTime",
+    deep_convection_timescale: "deepTimescale",
+    shallow_convection_timescale: "shallowTimescale",
     convection_relative_humidity_base: "baseHumidity",
     convection_relative_humidity_aloft: "aloftHumidity",
     convection_entrainment_rate: "entrainment",
@@ -76,8 +76,8 @@ export const entrainingConvection = builtInScheme({
 export interface BettsMiller {
   readonly columns: Columns;
   /** The relaxation times of convection that rains, and that does not. */
-  readonly deepTime: Real;
-  readonly shallowTime: Real;
+  readonly deepTimescale: Real;
+  readonly shallowTimescale: Real;
   /** The reference relative humidity runs from the first to the second as sigma^2 falls from 1 to 0. */
   readonly baseHumidity: Real;
   readonly aloftHumidity: Real;
@@ -106,7 +106,7 @@ function liftParcel(
   const base = top + lowest * longitudeCount;
   const lapseRate = air.gravity / air.heatCapacity;
   const kelvinPerHumidity = air.vaporisationHeat / air.heatCapacity;
-  let dryEnergy = temperature[base] + lapseRate * height[base] + temperatureExcess;
+  let dryStaticEnergy = temperature[base] + lapseRate * height[base] + temperatureExcess;
   let moisture = humidity[base];
   const dryExcess = perLevel();
   const totalWater = perLevel();
@@ -116,13 +116,14 @@ function liftParcel(
   let highest = lowest;
   let isRising: Mask = true;
   for (let k = lowest - 1, at = base - longitudeCount; k > 0; k--, at -= longitudeCount) {
-    const mixed = 1 - 1 / (1 + entrainment * (height[at] - height[at + longitudeCount]));
+    const entrainedFraction = 1 - 1 / (1 + entrainment * (height[at] - height[at + longitudeCount]));
     const environment = temperature[at] + lapseRate * height[at];
-    dryEnergy +=
-      mixed *
-      (0.5 * (environment + temperature[at + longitudeCount] + lapseRate * height[at + longitudeCount]) - dryEnergy);
-    moisture += mixed * (0.5 * (humidity[at] + humidity[at + longitudeCount]) - moisture);
-    dryExcess[k] = dryEnergy - environment;
+    dryStaticEnergy +=
+      entrainedFraction *
+      (0.5 * (environment + temperature[at + longitudeCount] + lapseRate * height[at + longitudeCount]) -
+        dryStaticEnergy);
+    moisture += entrainedFraction * (0.5 * (humidity[at] + humidity[at + longitudeCount]) - moisture);
+    dryExcess[k] = dryStaticEnergy - environment;
     totalWater[k] = moisture;
     const isBuoyant: Mask = isRising && dryExcess[k] + kelvinPerHumidity * max(moisture - parcelSaturation[k], 0) > 0;
     isRising = isBuoyant || (isRising && cloudTop === toReal(lowest));
@@ -148,8 +149,8 @@ export const relaxToParcel = kernel("relaxToParcel", (scheme: BettsMiller, row: 
   const { air, layout, dt, temperature, humidity, surfacePressure, fluxes } = scheme.columns;
   const { levels, longitudeCount } = layout;
   const lowest = levels.count - 1;
-  const deepShare = 1 - exp(-dt / scheme.deepTime);
-  const shallowShare = 1 - exp(-dt / scheme.shallowTime);
+  const deepShare = 1 - exp(-dt / scheme.deepTimescale);
+  const shallowShare = 1 - exp(-dt / scheme.shallowTimescale);
   const reference = perLevel();
   const parcelTemperature = perLevel();
   const parcelSaturation = perLevel();

@@ -14,7 +14,7 @@ import { builtInScheme } from "../scheme.js";
 
 export const cumulusFriction = builtInScheme({
   name: "cumulus_friction",
-  selectedBy: { convection: ["entraining"] },
+  omittedWith: { convection: ["betts_miller", "none"] },
   parameters: { convective_momentum_transport: "massFluxFactor", convective_momentum_minimum_humidity: "minHumidity" },
   bind: ({ memory, columns, parameters }) => ({ applyRow: memory.bind(mixMomentum, { columns, ...parameters }) }),
 });

@@ -20,6 +20,7 @@ export const orographicDrag = builtInScheme({
     orographic_drag_critical_froude: "criticalFroude",
     orographic_blocking_coefficient: "blocking",
     orographic_drag_minimum_stability: "minBuoyancyFrequencySquared",
+    orographic_drag_maximum_wind_fraction: "maxWindFraction",
   },
   bind: ({ memory, columns, parameters, options }) => ({
     applyRow: memory.bind(dragOnTerrain, {
@@ -42,6 +43,8 @@ export interface OrographicDrag {
   readonly blocking: Real;
   /** N^2 is taken to be at least this, s-2. */
   readonly minBuoyancyFrequencySquared: Real;
+  /** The most of a layer's wind that the waves take in one step. */
+  readonly maxWindFraction: Real;
 }
 
 export const dragOnTerrain = kernel("dragOnTerrain", (scheme: OrographicDrag, row: Int): void => {
@@ -64,22 +67,22 @@ export const dragOnTerrain = kernel("dragOnTerrain", (scheme: OrographicDrag, ro
     let stress: Real = 0;
     for (let k = lowest, at = base; k > 0; k--, at -= longitudeCount) {
       // On the interface above level k.
-      const kelvin = 0.5 * (temperature[at] + temperature[at - longitudeCount]);
+      const interfaceTemperature = 0.5 * (temperature[at] + temperature[at - longitudeCount]);
       const stability =
         (temperature[at - longitudeCount] - temperature[at]) / (height[at - longitudeCount] - height[at]) + lapseRate;
-      const frequency = sqrt(max((air.gravity * stability) / kelvin, scheme.minBuoyancyFrequencySquared));
+      const frequency = sqrt(max((air.gravity * stability) / interfaceTemperature, scheme.minBuoyancyFrequencySquared));
       const along = max(u[at] * east + v[at] * north, 0);
       const wind = 0.5 * (along + max(u[at - longitudeCount] * east + v[at - longitudeCount] * north, 0));
-      const impedance = (scheme.wavenumber * densityScale * levels.half[k] * frequency * wind) / kelvin;
+      const impedance = (scheme.wavenumber * densityScale * levels.half[k] * frequency * wind) / interfaceTemperature;
       const saturated = impedance * ((scheme.criticalFroude * wind) / frequency) ** 2;
       if (k === lowest) {
         stress = min(impedance * roughness ** 2, saturated);
         continue;
       }
-      const dropped = max(stress - saturated, 0);
-      const slowing = min(dropped * perFlux * levels.perThickness[k], 0.5 * along);
-      stress -= dropped;
-      accelerate(scheme.columns, at, -slowing * east, -slowing * north);
+      const depositedStress = max(stress - saturated, 0);
+      const deceleration = min(depositedStress * perFlux * levels.perThickness[k], scheme.maxWindFraction * along);
+      stress -= depositedStress;
+      accelerate(scheme.columns, at, -deceleration * east, -deceleration * north);
     }
     const share = blocked / (1 + blocked);
     accelerate(scheme.columns, base, -share * u[base], -share * v[base]);

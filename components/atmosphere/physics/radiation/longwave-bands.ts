@@ -1,4 +1,4 @@
-// The spectral intervals of the longwave radiation.
+// The spectral intervals of the longwave radiation. Their fixed edges, in cm-1, define the scheme, and are not tunables.
 import type { AtmosphereContext } from "../../../../src/coupler/model-context.js";
 import type { Longwave } from "./longwave.js";
 import { PLANCK_COPIES } from "./longwave.js";

@@ -20,6 +20,9 @@ export interface Shortwave {
   /** The slant path of diffuse light, and its inverse. */
   readonly diffusivityFactor: Real;
   readonly perDiffusivityFactor: Real;
+  /** The slant path of a sun on the horizon, and the weight of the sun's path in that of absorption. */
+  readonly horizonAirMass: Real;
+  readonly directWeight: Real;
 }
 
 const OPTICS = 6;
@@ -43,6 +46,8 @@ export function shortwaveBands({ parameters, thermodynamics }: AtmosphereContext
       shortwave_strong_band_air_factor: "strongAir",
       shortwave_strong_band_cloud_factor: "strongCloud",
       shortwave_diffusivity_factor: "diffusivityFactor",
+      shortwave_horizon_air_mass: "horizonAirMass",
+      shortwave_direct_path_weight: "directWeight",
       radiation_reference_pressure: "referencePressure",
       radiation_reference_gravity: "referenceGravity",
     },
@@ -59,6 +64,8 @@ export function shortwaveBands({ parameters, thermodynamics }: AtmosphereContext
     referencePressure: p.referencePressure,
     massPerPressure: p.referenceGravity / thermodynamics.gravity,
     diffusivityFactor: p.diffusivityFactor,
+    horizonAirMass: p.horizonAirMass,
+    directWeight: p.directWeight,
     perDiffusivityFactor: 1 / p.diffusivityFactor,
   };
 }
@@ -66,18 +73,18 @@ export function shortwaveBands({ parameters, thermodynamics }: AtmosphereContext
 /**
  * Adds layers from the ground up, then follows the light down (Lacis and Hansen 1974). A layer with backscatter s
  * reflects s / (1 + s), the two-stream result without absorption, and passes `transmission` of the rest. A low sun's
- * backscatter is `slant` times that of diffuse light. Adds what each layer absorbs to `absorbed`, and leaves the fluxes
- * at the top and the ground in `ends[0]` and `ends[1]`.
+ * backscatter is `directBeamFactor` times that of diffuse light. Adds what each layer absorbs to `absorbed`, and leaves the fluxes
+ * at the top and the ground in `boundaryFluxes[0]` and `boundaryFluxes[1]`.
  */
 function solveByAdding(
   levelCount: Int,
   entering: Real,
   albedo: Real,
-  slant: Real,
+  directBeamFactor: Real,
   backscatter: PerLevel,
   transmission: PerLevel,
   absorbed: PerLevel,
-  ends: PerLevel,
+  boundaryFluxes: PerLevel,
 ): void {
   const reflectedBelow = perLevel();
   const transmitted = perLevel();
@@ -86,21 +93,21 @@ function solveByAdding(
     // Multiple reflections sum to a geometric series; over one denominator it needs a single division.
     const s = backscatter[k];
     const returning = reflected * transmission[k];
-    const perDenominator = 1 / ((1 + slant * s) * (1 + s - s * reflected));
+    const perDenominator = 1 / ((1 + directBeamFactor * s) * (1 + s - s * reflected));
     reflectedBelow[k] = reflected;
     transmitted[k] = transmission[k] * (1 + s) * perDenominator;
-    reflected = (slant * s * (1 + s - s * reflected) + returning) * transmission[k] * perDenominator;
+    reflected = (directBeamFactor * s * (1 + s - s * reflected) + returning) * transmission[k] * perDenominator;
   }
   let down = entering;
   let net = entering * (1 - reflected);
-  ends[0] += entering * reflected;
+  boundaryFluxes[0] += entering * reflected;
   for (let k = 0; k < levelCount; k++) {
     down *= transmitted[k];
     const netBelow = down * (1 - reflectedBelow[k]);
     absorbed[k] += net - netBelow;
     net = netBelow;
   }
-  ends[1] += down;
+  boundaryFluxes[1] += down;
 }
 
 /** `cloudScatter` is each layer's backscatter by cloud, and `clearFraction` the share of the sky that has none. */
@@ -119,9 +126,9 @@ export function solveShortwave(
   const { optics } = bands;
   const cosine = solution.cosZenith[cell];
   // The beam's slant path allows for the planet's curvature (Rodgers 1967). Beneath cloud the light is diffuse.
-  const airMass = 35 / sqrt(1224 * cosine ** 2 + 1);
-  const path = 0.5 * (airMass + bands.diffusivityFactor);
-  const slant = sqrt(airMass * bands.perDiffusivityFactor);
+  const airMass = bands.horizonAirMass / sqrt((bands.horizonAirMass ** 2 - 1) * cosine ** 2 + 1);
+  const path = bands.directWeight * airMass + (1 - bands.directWeight) * bands.diffusivityFactor;
+  const directBeamFactor = sqrt(airMass * bands.perDiffusivityFactor);
   const surfaceShare = columns.surfacePressure[cell] / bands.referencePressure;
   const diffuseAlbedo = surface.surface_albedo[cell];
   const albedo = diffuseAlbedo + clearFraction * (surface.surface_direct_albedo[cell] - diffuseAlbedo);
@@ -159,7 +166,7 @@ export function solveShortwave(
       levels.count,
       entering,
       surface.surface_direct_albedo[cell],
-      slant,
+      directBeamFactor,
       backscatter,
       transmission,
       unused,
@@ -169,7 +176,7 @@ export function solveShortwave(
       transmission[k] /= 1 + optics[first + 4] * cloudScatter[k];
       backscatter[k] += cloudScatter[k];
     }
-    solveByAdding(levels.count, entering, albedo, slant, backscatter, transmission, absorbed, cloudy);
+    solveByAdding(levels.count, entering, albedo, directBeamFactor, backscatter, transmission, absorbed, cloudy);
   }
   for (let k = 0; k < levels.count; k++) {
     solution.absorbed[top + shift + k * layout.longitudeCount] = absorbed[k];
