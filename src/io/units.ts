@@ -83,11 +83,24 @@ function parseProduct(text: string): Unit | undefined {
   return total;
 }
 
-function parseUnits(text: string): Unit {
+/** A product, a positive number such as `1.0`, or a product after a number, such as `1e-3 kg m-2`. */
+function parseScaled(text: string): Unit | undefined {
+  const number = /^\+?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?(?=$|[\s*/])/.exec(text)?.[0] ?? "";
+  const factor = Number(number || 1);
+  const product = parseProduct(text.slice(number.length));
+  return product && factor > 0 && Number.isFinite(factor) ? { ...product, factor: factor * product.factor } : undefined;
+}
+
+function findUnits(text: string): Unit | undefined {
   const lower = text.trim().toLowerCase();
   const whole = WHOLE_UNITS.find(([spelling]) => spelling.test(lower.replace(/[\s_]|(?<=deg)\./g, "")))?.[1];
-  const found =
-    whole ?? (lower !== "" && lower.length <= LONGEST_TEXT ? parseProduct(lower.normalize("NFKC")) : undefined);
+  return whole ?? (lower !== "" && lower.length <= LONGEST_TEXT ? parseScaled(lower.normalize("NFKC")) : undefined);
+}
+
+export const areKnownUnits = (text: string): boolean => findUnits(text) !== undefined;
+
+function parseUnits(text: string): Unit {
+  const found = findUnits(text);
   if (found === undefined) throw new InputError(`the units "${text}" are not understood.`);
   return found;
 }

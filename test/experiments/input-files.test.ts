@@ -258,6 +258,77 @@ test("standard_name, positive and flag_meanings are heeded", async () => {
   );
 });
 
+describe("a mask of classes", () => {
+  const mask = (name, flag_meanings, value = (_y, x) => Number(x < 90)) =>
+    earthOf(given(name, value, { flag_values: ["double", 0, 1], flag_meanings })).earth;
+  test.each([
+    ["not_land land", 0.25],
+    ["water non_water", 0.25],
+    ["non-ocean ocean", 0.75],
+    ["Land NotLand", 0.75],
+    ["open_sea land_or_lakes", 0.25],
+    ["false true", 0.25],
+  ])("is read: %s", (meanings, land) =>
+    expect(grid.mean(mask("land_fraction", meanings).landFraction())).toBeCloseTo(land, 9),
+  );
+
+  test.each(["not_lake lake", "continental_shelf land", "land lake", "sea land_or_sea", "ocean water", "a b", "land"])(
+    "is refused: %s",
+    (meanings) => expect(() => mask("land_fraction", meanings).landFraction()).toThrow(/flag_meanings/),
+  );
+
+  test("may have been regridded, or be one of ice sheets", () => {
+    expect(mask("land_fraction", "land sea", () => 0.2).landFraction()[0]).toBeCloseTo(0.8, 6);
+    expect(grid.mean(mask("ice_sheet", "ice no_ice").iceSheetFraction(grid, grid.newField(1)))).toBeCloseTo(0.75, 9);
+  });
+});
+
+test.each([
+  ["sic", { units: "m", standard_name: "sea_ice_thickness" }, "1"],
+  ["sic", { standard_name: "sea_ice_thickness" }, undefined],
+  ["sic", { units: "m", long_name: "Ice thickness" }, "1"],
+  ["sic", { units: "m" }, undefined],
+  ["sst", { units: "1e-3" }, undefined],
+  ["sst", { units: "psu", standard_name: "sea_surface_salinity" }, "degC"],
+])("another quantity as %s is refused, with no key advised: %j", (name, options, units) => {
+  const config = {
+    ...given(name, () => (name === "sic" ? 0.9 : 34), options),
+    ...(units && { [`${name}_units`]: units }),
+  };
+  const read = () => atStart(config, name === "sic" ? "iceConcentration" : "seaTemperature");
+  expect(read).toThrow(/by its standard_name|not units of/);
+  expect(read).not.toThrow(/_units/);
+});
+
+test.each([
+  ["1.0", 0.5],
+  ["1e0", 0.5],
+  ["0.01", 50],
+  ["1e-2 m/m", 50],
+])("units of %s are a number, and overrule the file's", (land_fraction_units, value) => {
+  const { earth } = earthOf({ ...given("land_fraction", () => value, { units: "m" }), land_fraction_units });
+  expect(earth.landFraction()[0]).toBeCloseTo(0.5, 9);
+});
+
+test("a truly cold sea is told how to pass, and does", () => {
+  expect(() => atStart(given("sst", () => 2, { units: "degC" }))).toThrow(/truly is so cold.*kelvin.*addc,273.15/);
+  expect(atStart(given("sst", () => 275.15, { units: "K" }))[0]).toBeCloseTo(275.15, 4);
+});
+
+test("integer limits on packed values are refused only if they are in unpacked units", () => {
+  const packed = (...range) => ({ type: "short", scale_factor: ["double", 0.01], valid_range: ["short", ...range] });
+  const sst = (range) => atStart(given("sst", (_y, x) => 2000 + x, { ...packed(...range), units: "degC" }));
+  const sic = (range) =>
+    atStart(
+      given("sic", (y, x) => (y > 60 ? 50 + (x - 5) / 10 : y < -80 ? 254 : 0), packed(...range)),
+      "iceConcentration",
+    );
+  expect(() => sst([-3, 45])).toThrow(/-3 to 45.*unpacked units/);
+  expect(() => sic([0, 1])).toThrow(/unpacked units/);
+  expect(sst([-300, 4500])[0]).toBeCloseTo(273.15 + (20.05 + 23.55) / 2, 6);
+  expect(sic([0, 100]).at(-1)).toBeCloseTo(0.85, 6);
+});
+
 const ice = (config) => () => atStart(config(), "iceConcentration");
 test.each([
   ["anomalies", () => atStart(given("sst", (y) => y / 50, { units: "degC" })), /anomalies/],
@@ -314,6 +385,8 @@ describe("a table of gases", () => {
     "# year mean unc\n1978 336.5 0.1\n1979 336.5 0.1\n",
     "1978 336.5 0.1\n1979 336.5 0.1\n",
     "year,CH4 (ppb),N2O,CO2 (ppm)\n1978,1500,300,336.5\n1979,1520,,336.5\n",
+    "Entity,Code,Year,Annual concentration of atmospheric carbon dioxide\nWorld,OWID_WRL,1978,336.5\nWorld,,1979,336.5\n",
+    "Entity,Code,Day,CO2\nWorld,OWID_WRL,1979-01-15,336.5\nWorld,OWID_WRL,1979-12-15,336.5\n",
     "co2;year\n336,5;1978\n336,5;1979\n",
     `year,month,decimal date,average,deseasonalized,ndays\n${rows((m, d) => `1979,${m},${d},${m === 6 ? -99.99 : 336.5},335,-1`)}`,
     `#  decimal  monthly de-season\n#  date average alized\n${rows((m, d) => ` 1979 ${m} ${d} 336.5 335.0 -1`)}`,
@@ -322,6 +395,8 @@ describe("a table of gases", () => {
 
   test.each([
     ["1978 1500 336.5\n1979 1520 336.5\n", /which column/],
+    ["Entity,Code,Year,CO2\nA,a,1978,336\nA,a,1979,337\nB,b,1978,336\n", /line 4: a second series, "B"/],
+    ["Entity,Code,Year,CO2 emissions\nA,a,1978,336\nA,a,1979,337\n", /which column/],
     ["year,ppm\n1977,\n1978,336\n1979,337\n", /line 2/],
     ["year,decimal date,average\n1978,1978.5,336\n1979,1979.5,337\nTotal,3958,673\n", /line 4/],
     ["1978,336,5\n1979,336,5\n", /which column/],

@@ -55,7 +55,7 @@ function byHeader(header: readonly string[]): Columns | undefined {
   const names = header.map((name) => name.toLowerCase());
   const find = (pattern: RegExp): number => names.findIndex((name) => pattern.test(name));
   const decimal = find(/^dec(imal)?([ _.-]?(date|year|time))?$|^(year|time)[ _]dec/);
-  const year = [/^(years?|yr|yyyy)\b/, /^(date|time)/].map(find).find((at) => at >= 0) ?? decimal;
+  const year = [/^(years?|yr|yyyy)\b/, /^(date|time)/, /^day$/].map(find).find((at) => at >= 0) ?? decimal;
   const [values = []] = [CO2, /average|mean|value|ppm|concentration|mole.fraction|smoothed/]
     .map((pattern) =>
       [...names.keys()].filter(
@@ -107,16 +107,26 @@ function dateOf(cells: readonly string[], columns: Columns): { year: number; rea
   return { year: year + share, reach };
 }
 
-/** The rows that have a value of CO2. The header is a line of text above them, in a comment or not. */
-export function readGasTable(path: string): GasRow[] {
-  const lines = readTextFile(path).split("\n");
-  const content = lines.map((line) => cellsOf(line.replace(/#.*/, "")));
-  const start = content.findIndex((cells) => {
+const headingsOf = (line: string): string[] => cellsOf(line.replace(/^\s*#+/, ""));
+
+/** Where the data begin. Columns of text, such as Entity and Code, may come before the year. */
+function firstRow(lines: readonly string[], content: readonly string[][]): number {
+  const start = content.findIndex((cells, index) => {
     const filled = cells.filter(Boolean);
+    const above = index > 0 && cells.some(isDatum) ? byHeader(headingsOf(lines[index - 1])) : undefined;
+    if (above && isDatum(cells[above.year] ?? "") && isDatum(cells[above.value] ?? "")) return true;
     return isDatum(filled[0] ?? "")
       ? !(filled.length > 2 && !filled.slice(1).some(isDatum))
       : filled.length > 1 && isDatum(filled[1]) && (filled.length === 2 || filled.slice(1).every(isDatum));
   });
+  return start >= 0 ? start : content.findIndex((cells) => cells.filter(isDatum).length > 1);
+}
+
+/** The rows that have a value of CO2. The header is a line of text above them, in a comment or not. */
+export function readGasTable(path: string): GasRow[] {
+  const lines = readTextFile(path).split("\n");
+  const content = lines.map((line) => cellsOf(line.replace(/#.*/, "")));
+  const start = firstRow(lines, content);
   if (start < 0) return [];
   const refuser =
     (index: number) =>
@@ -130,7 +140,7 @@ export function readGasTable(path: string): GasRow[] {
     );
   const indices = [...content.keys()].filter((index) => index >= start && content[index].length > 0);
   const width = indices.reduce((most, index) => Math.max(most, content[index].length), 0);
-  const headers = preamble.map((line) => cellsOf(line.replace(/^\s*#+/, ""))).reverse();
+  const headers = preamble.map(headingsOf).reverse();
   const header = headers.find(
     (names) =>
       names.length >= width &&
@@ -144,9 +154,12 @@ export function readGasTable(path: string): GasRow[] {
     refuser(start)(
       "it is not clear which column is the concentration. Write two numbers a row, as 1979,336.8, or head the columns year and co2.",
     );
+  const place = header?.findIndex((name) => /^(entity|country|region|station|site|scenario)$/i.test(name)) ?? -1;
   return rows.flatMap((cells, at) => {
     const refuse = refuser(indices[at]);
     const [date, value] = [dateOf(cells, columns), cells[columns.value] ?? ""];
+    if (at > 0 && cells[place] !== rows[at - 1][place] && date.year <= dateOf(rows[at - 1], columns).year)
+      refuse(`a second series, "${cells[place]}", follows "${rows[at - 1][place]}". Keep the rows of one.`);
     const isMissing = width > 2 && MISSING.test(value) && (header !== undefined || value !== "");
     if (
       !Number.isFinite(date.year) ||

@@ -140,7 +140,7 @@ export class InputFile implements InputRecords {
         grid: this.grid,
         units: this.units,
         label: records > 1 ? `Record ${own + 1}` : "It",
-        note: (message) => this.note(message, true),
+        note: (message, isCorrection = true) => this.note(message, isCorrection),
       }),
     );
   }

@@ -1,11 +1,11 @@
 // From a variable's numbers to the quantity that the model needs: markers, sign, units, and whether it is that quantity at all.
-import { InputError, messageOf } from "../../../src/errors.js";
 import type { Field, Grid } from "../../../src/grids/grid.js";
-import { isSstAnomaly, resolveSstMarkers } from "../../../src/io/netcdf/product-conventions.js";
+import { isNamedAnomaly, isSstAnomaly, resolveSstMarkers } from "../../../src/io/netcdf/product-conventions.js";
 import type { Variable } from "../../../src/io/netcdf/variable.js";
-import { unitConverter } from "../../../src/io/units.js";
+import { areKnownUnits, convertsTo, unitConverter } from "../../../src/io/units.js";
 import { rangeOf } from "../../../src/numerics/statistics.js";
 import { INPUTS, type InputName } from "../../boundary/inputs.js";
+import { maskFromClasses } from "./mask-classes.js";
 
 interface Reading {
   readonly name: InputName;
@@ -15,7 +15,7 @@ interface Reading {
   readonly units: string | undefined;
   /** How messages speak of the record. */
   readonly label: string;
-  note(message: string): void;
+  note(message: string, isCorrection?: boolean): void;
 }
 
 /** Standard names of quantities that have an input's units and range, and are something else. */
@@ -26,6 +26,18 @@ const OTHER_QUANTITIES: Record<InputName, RegExp> = {
   ice_sheet: /^(sea_|land_area|land_binary|cloud_)|albedo/,
   orography: /thickness|roughness|^sea_surface_height|standard_deviation/,
   qflux: /^surface_(net_)?(down|up)ward_/,
+};
+
+const SHARE = /frac|conc|cover|percent|mask/;
+
+/** A standard name of several words is of another quantity unless it has one of these. Files make up shorter ones. */
+const OWN_QUANTITIES: Record<InputName, RegExp> = {
+  sst: /temp|sst/,
+  sic: SHARE,
+  land_fraction: SHARE,
+  ice_sheet: SHARE,
+  orography: /altitude|height|elevation|geopotential|depth|topo|orog|relief|terrain/,
+  qflux: /heat|energy|q_?flux/,
 };
 
 const standardName = (variable: Variable): string => variable.text("standard_name")?.toLowerCase() ?? "";
@@ -44,14 +56,30 @@ function isSeaFraction(variable: Variable): boolean {
   );
 }
 
-/** A mask of classes as 0 and 1, if flag_meanings names them all. Lakes count as land, as in the bundled mask. */
-function landFromClasses(variable: Variable, field: Field): Field | undefined {
-  const values = variable.attributes.get("flag_values");
-  const isLand = (variable.text("flag_meanings") ?? "")
-    .split(/\s+/)
-    .map((word) => (/land|lake|shelf/i.test(word) ? 1 : /sea|ocean|water/i.test(word) ? 0 : Number.NaN));
-  if (!variable.isCategorical || !Array.isArray(values) || values.length !== isLand.length) return undefined;
-  return isLand.includes(Number.NaN) ? undefined : field.map((value) => isLand[values.indexOf(value)] ?? Number.NaN);
+/** Refuses a variable whose standard name or units are those of something else. */
+function requireQuantity(field: Field, { name, variable, units, note }: Reading): void {
+  const { description, units: wanted } = INPUTS[name];
+  const standard = standardName(variable);
+  // A mask that was cut from another map, as by `cdo gtc,0`, keeps that map's labels.
+  const isRelabelledMask = (): boolean =>
+    units !== undefined && wanted === "1" && name !== "sic" && field.every((value) => value === 0 || value === 1);
+  const isForeign = standard.includes("_") && !OWN_QUANTITIES[name].test(standard) && !isRelabelledMask();
+  if (isForeign || OTHER_QUANTITIES[name].test(standard))
+    variable.refuse(`is ${standard} by its standard_name. Give ${description}.`);
+  const own = variable.units;
+  if (own === undefined || !areKnownUnits(own) || convertsTo(own, wanted)) return;
+  const problem = `is in "${own}", which are not units of ${description}`;
+  if (units === undefined || /thick|volume/i.test([variable.name, variable.text("long_name")].join()))
+    variable.refuse(`${problem}. Give that quantity; or, if only the label is wrong, correct it in the file.`);
+  note(`it ${problem}, and is read in "${units}" as ${name}_units says`, false);
+}
+
+function refuseAnomaly(variable: Variable): never {
+  const asAnomalies = "Add their climatology to them.";
+  if (isNamedAnomaly(variable)) variable.refuse(`holds anomalies, and not sea surface temperatures. ${asAnomalies}`);
+  return variable.refuse(
+    `is within 5 of zero in the tropics, so it is taken for anomalies. ${asAnomalies} If the sea truly is so cold, in degrees Celsius, give it in kelvin: cdo -b F32 -setattribute,${variable.name}@units=K -addc,273.15 in.nc out.nc`,
+  );
 }
 
 /** Whether the record shows that it is in these units. That they would bring it within range is not enough. */
@@ -79,18 +107,19 @@ function converterFor(
     lowest > highest || kind.isPlausible(convert(lowest), convert(highest));
   let problem = "has no units.";
   let remedy = `Check the variable, then set ${name}_units.`;
-  try {
-    const convert = stated === undefined ? undefined : unitConverter(stated, kind.units);
-    if (convert && fits(convert)) return convert;
-    if (convert) {
-      problem = `cannot be ${kind.description} in "${stated}".`;
-      remedy = `${kind.expected} Check the variable and its missing value.`;
-    }
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    problem = `cannot be used: ${messageOf(error)}`;
+  const isUnderstood = stated === undefined || convertsTo(stated, kind.units);
+  if (!isUnderstood) {
+    const cause = areKnownUnits(stated) ? `cannot be converted to ${kind.units}` : "are not understood";
+    problem = `cannot be used: the units "${stated}" ${cause}.`;
+    remedy = `Check that it is ${kind.description}, and only then set ${name}_units.`;
+  } else if (stated !== undefined) {
+    const convert = unitConverter(stated, kind.units);
+    if (fits(convert)) return convert;
+    problem = `cannot be ${kind.description} in "${stated}".`;
+    remedy = `${kind.expected} Check the variable and its missing value.`;
   }
-  const likely = [kind.units, ...kind.otherUnits].find(
+  // Units that mean nothing here may be another quantity's, as "psu" is, whatever range the values have.
+  const likely = (isUnderstood ? [kind.units, ...kind.otherUnits] : []).find(
     (units) => fits(unitConverter(units, kind.units)) && isEvident(units, field, variable),
   );
   const range = `${label} runs from ${Number(lowest.toPrecision(5))} to ${Number(highest.toPrecision(5))}.`;
@@ -101,20 +130,16 @@ function converterFor(
 export function toModelUnits(given: Field, reading: Reading): Field {
   const { name, variable, grid, note } = reading;
   const kind = INPUTS[name];
-  if (OTHER_QUANTITIES[name].test(standardName(variable)))
-    variable.refuse(`is ${standardName(variable)} by its standard_name. Give ${kind.description}.`);
+  requireQuantity(given, reading);
   if (name === "qflux" && positive(variable) === "up")
     variable.refuse('has positive = "up". Give the heat that the slab gains, positive where it warms.');
   // CF lets a fraction go without units.
   const units = reading.units ?? variable.units ?? (kind.units === "1" ? "1" : undefined);
-  const classes = name === "land_fraction" ? landFromClasses(variable, given) : undefined;
+  const classes = name === "land_fraction" || name === "ice_sheet" ? maskFromClasses(name, variable, given) : undefined;
   if (classes) return classes;
   if (name === "sst") {
     for (const found of resolveSstMarkers(grid, given, units)) note(found);
-    if (isSstAnomaly(variable, grid, given))
-      variable.refuse(
-        "holds anomalies, by its values in the tropics, and not sea surface temperatures. Add their climatology to them; or, for a sea that is so cold, write it in kelvin.",
-      );
+    if (isSstAnomaly(variable, grid, given)) refuseAnomaly(variable);
   }
   const isDownward = name === "orography" && isDepth(variable);
   const field = isDownward ? given.map((depth) => -depth) : given;

@@ -28,6 +28,28 @@ export function unreadable(path: string, error: unknown): InputError {
   return new InputError(`${path} cannot be read: ${cause}. Copy or download it again.`, { cause: error });
 }
 
+/** Whether most values other than zero are valid only once unpacked, and are too varied to be flags. */
+function fitsOnlyUnpacked(
+  values: Float64Array,
+  stored: (value: number) => number,
+  missing: readonly number[],
+  isValid: (value: number) => boolean,
+  unpack: (value: number) => number,
+): boolean {
+  const mostFlags = 8;
+  const lost = new Set<number>();
+  let lostOverKept = 0;
+  for (let at = 0; at < values.length; at++) {
+    const value = stored(values[at]);
+    if (isValid(value)) lostOverKept -= Number(value !== 0);
+    else if (isValid(unpack(value)) && !missing.includes(value)) {
+      lostOverKept++;
+      if (lost.size <= mostFlags) lost.add(value);
+    }
+  }
+  return lostOverKept > 0 && lost.size > mostFlags;
+}
+
 /** A variable whose values come unpacked, with NaN for what is missing. */
 export class Variable {
   readonly name: string;
@@ -121,6 +143,14 @@ export class Variable {
       range.length === 2 ? range : [storedLimits("valid_min")[0], storedLimits("valid_max")[0]];
     if (!Number.isFinite(scale + offset))
       this.refuse("has a scale_factor or add_offset that is not a number. Correct the file.");
+    if (isPacked && Number.isFinite(Math.min(Math.abs(lowest), Math.abs(highest)))) {
+      const isValid = (value: number): boolean => value >= lowest && value <= highest;
+      const stored = (value: number): number => (value < 0 ? value + wrap : value);
+      if (fitsOnlyUnpacked(values, stored, missing, isValid, (value) => value * scale + offset))
+        this.refuse(
+          `has a valid range of ${lowest} to ${highest} that seems to be in unpacked units. As integers, these limits apply to the packed values, and leave out most of them. Remove valid_range, valid_min and valid_max, or write them as floats.`,
+        );
+    }
 
     const [first, second] = missing;
     for (let at = 0; at < values.length; at++) {
