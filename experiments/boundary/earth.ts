@@ -1,46 +1,35 @@
 import type { ModelContext } from "../../src/coupler/model-context.js";
 import type { Warn } from "../../src/errors.js";
 import type { Field, Grid } from "../../src/grids/grid.js";
-import { binaryMask, gapFiller } from "../../src/grids/masks.js";
+import { binaryMask } from "../../src/grids/masks.js";
 import { Regridder } from "../../src/grids/regridder.js";
 import type { CheckedSettings } from "../../src/io/config-keys.js";
-import { formatDate } from "../../src/time/dates.js";
 import type { TimeVaryingField } from "../../src/time/time-interpolation.js";
 import type { BoundaryData, InputRecords } from "./boundary-data.js";
+import { Coastline, type Departure } from "./coastline.js";
 import type { BoundarySettings } from "./keys.js";
-import { isEarthlike, onRemainingLand, withZeroMeanOverSea, zonalMeanOverSea } from "./other-coastline.js";
+import { onRemainingLand, withZeroMeanOverSea, zonalMeanOverSea } from "./other-coastline.js";
 import { followRecords, mayBeStampedAtEnds } from "./records-in-time.js";
-
-/** Shares of the sea that may lack data: with a warning, and at all. Ships leave a quarter of it unobserved. */
-const GAP_LIMITS = {
-  sst: { quiet: 0.05, most: 0.5 },
-  sic: { quiet: 0.05, most: 0.25 },
-  qflux: { quiet: 0.05, most: 0.5 },
-};
+import { coastalReach } from "./regions.js";
+import { clamp, InputRegridders, onlyRecord } from "./regridding.js";
+import { type SeaInput, seaRecordReader } from "./sea-records.js";
 
 /** The mean height of open sea, in m, beyond which a terrain and a coastline cannot be of one world. */
 const HIGHEST_SEA = 50;
 
+/** In m per radian of a terrain's reach across a coast: high ground starts at 400 m on a grid of 1 degree, and 1200 m at T21. */
+const HIGH_GROUND_SLOPE = 13_500;
+
 /** The records that a run needs are checked before it starts, up to this many values of each input. */
 const MOST_CHECKED_VALUES = 2e8;
 
-const lacksAHemisphere = (grid: Grid, field: Field): boolean =>
-  [1, -1].some((sign) => field.every((value, cell) => Number.isNaN(value) || sign * grid.latitudeOf(cell) < 30));
-
-/** In place. A missing value becomes the lowest. */
-function clamp(field: Field, lowest: number, highest: number): Field {
-  for (let cell = 0; cell < field.length; cell++)
-    field[cell] = field[cell] > lowest ? Math.min(field[cell], highest) : lowest;
-  return field;
-}
-
 /** The boundary data, from the user's files or the bundled ones, on any grid. */
 export class Earth {
-  private land: Field | undefined;
+  private given: { coastline: Coastline; land: Field } | undefined;
   private readonly warned = new Set<string>();
   private terrain: { file: InputRecords; heights: Field } | undefined;
-  /** By source and target: most inputs share a grid. */
-  private readonly regridders = new Map<string, Map<Grid, Regridder>>();
+  private hasSoughtHighSea = false;
+  private readonly regridders = new InputRegridders();
 
   /** `context` has the atmosphere's grid. `span` is the time that the run covers. */
   constructor(
@@ -88,10 +77,18 @@ export class Earth {
     const { ice_sheet_file, ice_sheet_variable, ice_sheet_units } = this.config.settings;
     if (ice_sheet_file ?? ice_sheet_variable ?? ice_sheet_units) {
       const file = this.data.open("ice_sheet");
-      return ofLand(this.covering(file, grid, clamp(this.onlyRecord(file), 0, 1)));
+      const cover = clamp(onlyRecord(file), 0, 1);
+      const shares = ofLand(this.regridders.covering(file, grid, cover));
+      const sea = this.given?.coastline.seaUnder(file, cover);
+      if (sea)
+        this.warnOnce(
+          `ice_sheet_file has an ice sheet over the sea around ${sea.place}, where it is left out. To keep it, give a land_fraction_file with land there.`,
+        );
+      return shares;
     }
     const [ice, land] = ["ice_sheet_fraction", "land_fraction"].map((name) => this.data.open("land_fraction", name));
-    const shares = this.regridder(ice, grid)
+    const shares = this.regridders
+      .from(ice, grid)
       .apply(ice.read(0), { mask: land.read(0) })
       .map((share) => share || 0);
     if (!this.fitsToCoastline()) return shares;
@@ -112,7 +109,7 @@ export class Earth {
   }
 
   private overSea(
-    name: keyof typeof GAP_LIMITS,
+    name: SeaInput,
     grid: Grid,
     seaFraction: Field,
     limits: [number, number],
@@ -120,43 +117,18 @@ export class Earth {
   ): TimeVaryingField {
     const { settings } = this.config;
     const file = this.data.open(name);
-    const regridder = this.regridder(file, grid);
-    const gapsAreZero = name === "sic" && settings.sic_missing_is_zero;
-    const coast = gapsAreZero ? this.landOn(file.grid) : undefined;
-    const fillGaps = gapFiller(grid);
     const fit = this.fitOverSea(name, file.grid, grid, seaFraction);
-    const gapShare = (field: Field): number =>
-      grid.mean(field.map((value, cell) => (Number.isNaN(value) ? seaFraction[cell] : 0))) / grid.mean(seaFraction);
-    const gapOnceZeroed = name === "sic" ? gapShare(regridder.apply(file.grid.newField())) : 0;
-    let hasWarned = false;
+    const filled = seaRecordReader(file, name, {
+      regridder: this.regridders.from(file, grid),
+      grid,
+      seaFraction,
+      coast: name === "sic" && settings.sic_missing_is_zero ? this.landOn(file.grid) : undefined,
+      fit,
+      warn: this.warn,
+    });
     const read = (record: number): Field => {
-      const given = fit ? fit(file.read(record)) : file.read(record);
-      const which = `record ${record + 1}${file.time ? ` (${formatDate(file.time.middles[record])})` : ""}`;
-      if (given.every(Number.isNaN) && !(gapsAreZero && file.records === 1))
-        file.refuse(`has no values at all in ${which}. Fill that record, or keep the run clear of it.`);
-      // A file that stores open water as 0 does not mean it by its gaps.
-      const storesZero = name === "sic" && given.includes(0);
-      if (gapsAreZero && storesZero && lacksAHemisphere(file.grid, given))
-        file.refuse(`has values for only one hemisphere in ${which}. Give a global field.`);
-      // A gap on land is no open water, and must not dilute the ice beside it.
-      const zeroed = coast && given.map((value, cell) => (Number.isNaN(value) && !(coast[cell] > 0) ? 0 : value));
-      if (zeroed?.includes(Number.NaN))
-        file.note?.("its gaps on land are left out, and those at sea are open water", true);
-      const field = regridder.apply(zeroed?.every(Number.isNaN) ? file.grid.newField() : (zeroed ?? given));
-      const gap = gapsAreZero ? gapOnceZeroed : gapShare(field);
-      const lack = `has no values for ${Math.round(100 * gap)}% of the sea in ${which}.`;
-      if (gap > GAP_LIMITS[name].most) {
-        const couldBeWater = name === "sic" && !gapsAreZero && !storesZero && gapOnceZeroed <= GAP_LIMITS.sic.quiet;
-        file.refuse(
-          `${lack} Give a global field${couldBeWater ? ", or set sic_missing_is_zero = true if gaps mean open water" : ""}.`,
-        );
-      }
-      if (gap > GAP_LIMITS[name].quiet && !hasWarned) {
-        this.warn(`${file.path} ${lack} Gaps take the value of the nearest sea that has one.`);
-        hasWarned = true;
-      }
-      const filled = clamp(fillGaps(field), ...limits);
-      return fit && name === "qflux" ? withZeroMeanOverSea(grid, filled, seaFraction) : filled;
+      const field = clamp(filled(record), ...limits);
+      return fit && name === "qflux" ? withZeroMeanOverSea(grid, field, seaFraction) : field;
     };
     if (file.records === 1 && file.time) this.warn(`${file.path} has one record, which is used for every date.`);
     if (mayBeStampedAtEnds(file.time))
@@ -176,9 +148,9 @@ export class Earth {
     });
   }
 
-  /** Gives a bundled map the zonal mean of the Earth's sea under the Earth's land. An aquaplanet has it everywhere. */
+  /** Gives a bundled map the zonal mean of the Earth's sea in any new sea. An aquaplanet has it everywhere. */
   private fitOverSea(
-    name: keyof typeof GAP_LIMITS,
+    name: SeaInput,
     source: Grid,
     grid: Grid,
     seaFraction: Field,
@@ -186,52 +158,64 @@ export class Earth {
     const { settings } = this.config;
     if (settings[`${name}_file`] !== undefined || settings.fit_bundled_maps === false) return undefined;
     const isAquaplanet = grid.size > 1 && seaFraction.every((sea) => sea > 1 - 1e-9);
-    if (!isAquaplanet && !this.isOtherWorld()) return undefined;
-    const balanced = name === "qflux" ? ", and a mean of zero over the sea" : "";
-    this.warnOfFit(`the bundled ${name} takes its zonal mean where the Earth has land${balanced}`, `${name}_file`);
+    const departure = this.departure();
+    const newSea = departure?.newSeaOn?.(source);
+    if (!isAquaplanet && !(name === "qflux" ? departure : newSea)) return undefined;
+    const changes = [
+      ...(newSea ? ["its zonal mean in the new sea"] : []),
+      ...(name === "qflux" ? ["a mean of zero over the sea"] : []),
+    ];
+    this.warnOfFit(`the bundled ${name} takes ${changes.join(", and ")}`, `${name}_file`);
     const earthLand = this.earthLand(source);
+    const isNew = (cell: number, value: number): boolean => (newSea?.[cell] ?? 0) > (Number.isNaN(value) ? 0 : 0.5);
     return (given) =>
       zonalMeanOverSea(source, given, earthLand).map((mean, cell) =>
-        isAquaplanet || earthLand[cell] >= 0.5 || Number.isNaN(given[cell]) ? mean : given[cell],
+        isAquaplanet || isNew(cell, given[cell]) ? mean : given[cell],
       );
   }
 
   private givenLand(): Field {
-    if (this.land) return this.land;
-    const file = this.data.open("land_fraction");
-    const given = this.onlyRecord(file);
-    if (given.includes(Number.NaN)) file.refuse("has missing values. Give 0 over the sea.");
-    this.land = this.covering(file, this.context.grid, clamp(given, 0, 1));
-    return this.land;
+    if (this.given) return this.given.land;
+    const { grid } = this.context;
+    const coastline = new Coastline(this.data, this.regridders);
+    this.given = { coastline, land: coastline.covering(grid) };
+    if (this.config.settings.land_fraction_file !== undefined && coastline.isEarthInverted(grid))
+      this.warn(
+        `land_fraction_file is the Earth's mask turned round, with ${Math.round(100 * grid.mean(this.given.land))}% land: it seems to have 1 for sea. If so, give its variable the standard_name sea_area_fraction.`,
+      );
+    return this.given.land;
   }
 
   /** From the land fraction's own file, which may be finer than the atmosphere's grid. */
   private landOn(grid: Grid): Field {
     const file = this.data.open("land_fraction");
-    return this.regridder(file, grid)
+    return this.regridders
+      .from(file, grid)
       .apply(file.read(0))
       .map((fraction) => (fraction > 1e-6 ? fraction : 0));
   }
 
   private earthLand(grid: Grid): Field {
     const file = this.data.open("land_fraction", "land_fraction");
-    return this.regridder(file, grid).apply(file.read(0));
+    return this.regridders.from(file, grid).apply(file.read(0));
   }
 
   /** Only a mode that has a coastline asks for it, and it does so before any other map. */
   private fitsToCoastline(): boolean {
     const { land_fraction_file, fit_bundled_maps } = this.config.settings;
-    return this.land !== undefined && land_fraction_file !== undefined && fit_bundled_maps !== false;
+    return this.given !== undefined && land_fraction_file !== undefined && fit_bundled_maps !== false;
   }
 
-  private isOtherWorld(): boolean {
-    const { grid } = this.context;
-    return this.fitsToCoastline() && !isEarthlike(grid, this.givenLand(), this.earthLand(grid));
+  private departure(): Departure | undefined {
+    return this.fitsToCoastline() ? this.given?.coastline.departure : undefined;
   }
 
   private warnOfFit(what: string, key: string): void {
-    if (this.isOtherWorld())
-      this.warnOnce(`land_fraction_file is not the Earth's coastline: ${what}. Set ${key} for your own.`);
+    const departure = this.departure();
+    if (departure)
+      this.warnOnce(
+        `land_fraction_file is not the Earth's coastline, with ${departure.description}: ${what}. Set ${key} for your own.`,
+      );
   }
 
   private warnOnce(message: string): void {
@@ -242,9 +226,13 @@ export class Earth {
   /** The cell mean of the height, or of its square, with the sea at sea level. */
   private terrainMoment(grid: Grid, power: 1 | 2): Field {
     const { file, heights } = this.heightsAboveSea();
-    const moment = this.covering(file, grid, power === 1 ? heights : heights.map((metres) => metres * metres));
+    const moment = this.regridders.covering(
+      file,
+      grid,
+      power === 1 ? heights : heights.map((metres) => metres * metres),
+    );
     const isBundled = this.config.settings.orography_file === undefined;
-    if (this.land === undefined || (isBundled && !this.fitsToCoastline())) return moment;
+    if (this.given === undefined || (isBundled && !this.fitsToCoastline())) return moment;
     const land = new Regridder(this.context.grid, grid).apply(this.landFraction());
     if (isBundled) {
       this.warnOfFit("the Earth's terrain is kept only where both worlds have land", "orography_file");
@@ -252,8 +240,12 @@ export class Earth {
     }
     const openSea = land.map((fraction) => Number(fraction < 1e-9));
     const seaHeight =
-      grid.mean(this.covering(file, grid, heights).map((metres, cell) => metres * openSea[cell])) / grid.mean(openSea);
-    if (!(seaHeight > HIGHEST_SEA)) return moment;
+      grid.mean(this.regridders.covering(file, grid, heights).map((metres, cell) => metres * openSea[cell])) /
+      grid.mean(openSea);
+    if (!(seaHeight > HIGHEST_SEA)) {
+      if (!this.hasSoughtHighSea) this.warnOfHighSea(this.given.coastline);
+      return moment;
+    }
     const isLowered = this.fitsToCoastline();
     if (grid === this.context.grid)
       this.warnOnce(
@@ -262,28 +254,26 @@ export class Earth {
     return isLowered ? moment.map((value, cell) => value * land[cell]) : moment;
   }
 
+  private warnOfHighSea(coastline: Coastline): void {
+    this.hasSoughtHighSea = true;
+    const { file, heights } = this.heightsAboveSea();
+    const lowest = HIGH_GROUND_SLOPE * coastalReach(file.grid);
+    const sea = coastline.seaUnder(
+      file,
+      heights.map((metres) => Number(metres > lowest)),
+    );
+    if (sea === undefined) return;
+    const onGrid = this.regridders.from(file, sea.grid).apply(heights);
+    const mean = sea.cells.reduce((sum, cell) => sum + onGrid[cell], 0) / sea.cells.length;
+    this.warn(
+      `orography_file puts the sea around ${sea.place} at a height of ${Math.round(mean)} m. Give a land_fraction_file with land there, or lower the terrain.`,
+    );
+  }
+
   private heightsAboveSea(): { file: InputRecords; heights: Field } {
     if (this.terrain) return this.terrain;
     const file = this.data.open("orography");
-    this.terrain = { file, heights: clamp(this.onlyRecord(file), 0, Number.POSITIVE_INFINITY) };
+    this.terrain = { file, heights: clamp(onlyRecord(file), 0, Number.POSITIVE_INFINITY) };
     return this.terrain;
-  }
-
-  private regridder({ path, grid: source }: InputRecords, grid: Grid): Regridder {
-    const key = `${path} ${source.shape}`;
-    const byTarget = this.regridders.get(key) ?? new Map<Grid, Regridder>();
-    const regridder = byTarget.get(grid) ?? new Regridder(source, grid);
-    this.regridders.set(key, byTarget.set(grid, regridder));
-    return regridder;
-  }
-
-  private onlyRecord(file: InputRecords): Field {
-    return file.records === 1 ? file.read(0) : file.refuse(`has ${file.records} records. Give a file with one.`);
-  }
-
-  private covering(file: InputRecords, grid: Grid, given: Field): Field {
-    const field = this.regridder(file, grid).apply(given);
-    const hole = field.findIndex(Number.isNaN);
-    return hole < 0 ? field : file.refuse(`does not reach ${grid.describeCell(hole)}. Give a global field.`);
   }
 }

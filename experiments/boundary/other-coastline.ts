@@ -1,13 +1,6 @@
 // The bundled maps belong to the Earth's coastline. These fit them to another.
 import type { Field, Grid } from "../../src/grids/grid.js";
 
-/** Two land masks of today's Earth differ over less than this share of the globe. */
-const EARTHLIKE_MISMATCH = 0.03;
-
-export function isEarthlike(grid: Grid, land: Field, earthLand: Field): boolean {
-  return grid.mean(land.map((fraction, cell) => Math.abs(fraction - earthLand[cell]))) < EARTHLIKE_MISMATCH;
-}
-
 /** The cell mean of a quantity that is zero at sea, once the Earth's land that is now sea has been taken out. */
 export function onRemainingLand(cellMean: Field, land: Field, earthLand: Field): Field {
   return cellMean.map((value, cell) =>

@@ -1,5 +1,6 @@
-import { readdirSync, rmSync } from "node:fs";
+import { readdirSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { pathToFileURL } from "node:url";
 import { describe, expect, test } from "vitest";
 import { Earth } from "../../experiments/boundary/earth.js";
 import { createSimulation, resumeSimulation, stateHash } from "../../experiments/index.js";
@@ -7,13 +8,14 @@ import { readConfig } from "../../experiments/run/config-files.js";
 import { BoundaryFiles } from "../../experiments/run/inputs/boundary-files.js";
 import { openObservations } from "../../src/diagnostics/scores/observations.js";
 import { groupIntoSeries, joinedLevels } from "../../src/diagnostics/scores/observed-series.js";
-import { gaussianGrid } from "../../src/grids/lat-lon-grid.js";
+import { evenAxis, gaussianGrid, LatLonGrid } from "../../src/grids/lat-lon-grid.js";
+import { Regridder } from "../../src/grids/regridder.js";
 import { loadHdf5 } from "../../src/io/hdf5.js";
 import { openNetcdf, using } from "../../src/io/netcdf/file.js";
 import { regridFile } from "../../src/io/netcdf/regrid-file.js";
 import { Calendar } from "../../src/time/calendar.js";
 import { Timeline } from "../../src/time/timeline.js";
-import { scratch } from "../support/files.js";
+import { scratch, terrella } from "../support/files.js";
 import { SMALL, steps } from "../support/models.js";
 import { classicFile, series } from "../support/netcdf.js";
 
@@ -327,6 +329,110 @@ test("integer limits on packed values are refused only if they are in unpacked u
   expect(() => sic([0, 1])).toThrow(/unpacked units/);
   expect(sst([-300, 4500])[0]).toBeCloseTo(273.15 + (20.05 + 23.55) / 2, 6);
   expect(sic([0, 100]).at(-1)).toBeCloseTo(0.85, 6);
+});
+
+describe("changes to the Earth", () => {
+  const evenGrid = (degrees) =>
+    new LatLonGrid(evenAxis(degrees / 2 - 90, degrees, 180 / degrees), evenAxis(degrees / 2, degrees, 360 / degrees));
+  const bundled = (variable) => earthOf({}).data.open(variable === "orography" ? variable : "land_fraction", variable);
+  /** A bundled map on a grid of so many degrees, after a change. */
+  function changed(name, variable, degrees, change, units = "1") {
+    const [source, target] = [bundled(variable), evenGrid(degrees)];
+    const values = new Regridder(source.grid, target)
+      .apply(source.read(0))
+      .map((value, cell) => change(value, target.latitudeOf(cell), target.longitudeOf(cell)));
+    const contents = classicFile(
+      { lat: target.rows, lon: target.columns },
+      {
+        lat: { on: ["lat"], values: [...target.latitude.centres], units: "degrees_north" },
+        lon: { on: ["lon"], values: [...target.longitude.centres], units: "degrees_east" },
+        [name]: { on: ["lat", "lon"], values: [...values], units },
+      },
+    );
+    return { [`${name}_file`]: file("in.nc", contents) };
+  }
+  const mask = (degrees, change) => changed("land_fraction", "land_fraction", degrees, change);
+  function world(config) {
+    const { earth, warnings } = earthOf(config);
+    const [land, sst] = [earth.landFraction(), grid.newField()];
+    earth.orography(grid);
+    earth.iceSheetFraction(grid, land);
+    earth.seaTemperature(
+      grid,
+      land.map((fraction) => 1 - fraction),
+      true,
+    )(0, sst);
+    return { sst, warnings: warnings.join("\n") };
+  }
+  const inBox = (south, north, west, east) => (y, x) => y > south && y < north && x > west && x < east;
+  const [australia, caspian, canada] = [inBox(-45, -10, 110, 156), inBox(35, 45, 50, 55), inBox(45, 72, 245, 295)];
+
+  test("a coarse binary mask with the Caspian is still the Earth's", () => {
+    const config = mask(5, (land, y, x) => Number(land >= 0.5 && !caspian(y, x)));
+    expect(world(config)).toEqual(world({}));
+  });
+
+  test("one sunken continent is named, and only its sea is changed", () => {
+    const [sunken, own] = [world(mask(2, (land, y, x) => (australia(y, x) ? 0 : land))), world({})];
+    expect(sunken.warnings).toMatch(/sea around 2\d.5S 13\d.5E: the bundled sst/);
+    const moved = [...own.sst.keys()].filter((cell) => sunken.sst[cell] !== own.sst[cell]);
+    expect(moved.length).toBeGreaterThan(10);
+    expect(moved.filter((cell) => !inBox(-48, -5, 105, 160)(grid.latitudeOf(cell), grid.longitudeOf(cell)))).toEqual(
+      [],
+    );
+  });
+
+  test("a new continent is named, and so is a mask with 1 for sea", () => {
+    const raised = world(mask(5, (land, y, x) => (inBox(10, 40, 210, 230)(y, x) ? 1 : land)));
+    expect(raised.warnings).toMatch(/land around 2\d.5N 2[12]\d.5E/);
+    expect(raised.warnings).not.toMatch(/turned round|sst/);
+    expect(world(mask(5, (land) => 1 - land)).warnings).toMatch(/turned round, with 7\d% land/);
+  });
+
+  test("Hudson Bay under an ice sheet is named; cliffs and a high lake are not", () => {
+    const terrain = (change) => changed("orography", "orography", 2, change, "m");
+    const { warnings } = world({
+      ...terrain((height, y, x) => (canada(y, x) ? 3000 : height)),
+      ...changed("ice_sheet", "ice_sheet_fraction", 2, (ice, y, x) => (canada(y, x) ? 1 : ice)),
+    });
+    expect(warnings).toMatch(/sea around [56]\d.0N 27\d.0E at a height of 3000 m. Give a land_fraction_file/);
+    expect(warnings).toMatch(/ice sheet over the sea around [56]\d.0N 27\d.0E/);
+    const withLake = mask(5, (land, y, x) => Number(land >= 0.5 && !inBox(-5, 0, 30, 35)(y, x)));
+    expect(world({ ...terrain((height) => height), ...withLake }).warnings).toBe("");
+  });
+});
+
+test("a month with no ice gets a warning only if others have some", () => {
+  const warningsOf = (isIcy) => {
+    const { earth, warnings } = earthOf(given("sic", (y, _x, m) => Number(y > 70 && isIcy(m)), { time: monthly }));
+    earth.iceConcentration(grid, grid.newField(1));
+    return warnings;
+  };
+  expect(warningsOf((month) => month !== 7)).toEqual([expect.stringMatching(/no ice anywhere in record 8 \(1979-08/)]);
+  expect(warningsOf((month) => month === 0)).toHaveLength(1);
+  expect(warningsOf(() => false)).toEqual([]);
+});
+
+test("a bad record that is found after the first step ends the command with exit code 1", () => {
+  const time = { values: series(6, 0, 2), units: "hours since 1979-01-01" };
+  const sst = (bad) => maps("sst", (_y, _x, record) => (record === bad ? 999 : 290), { units: "K", time });
+  const [input, spoilt, hook] = [file("sst.nc", sst(-1)), file("spoilt.nc", sst(4)), path("spoil.mjs")];
+  // The file goes bad just after its records have been checked, which is when the command tells of their dates.
+  writeFileSync(
+    hook,
+    `import { copyFileSync } from "node:fs";
+     const { error } = console;
+     console.error = (text) => {
+       if (/the run takes/.test(text)) copyFileSync(${JSON.stringify(spoilt)}, ${JSON.stringify(input)});
+       error(text);
+     };`,
+  );
+  const settings = Object.entries({ ...SMALL, sst_file: input, start_date: "19790101", t_end: "9hours" });
+  const { status, stderr } = terrella(
+    ["run", "amip", "--threads", "1", "--out", path(), ...settings.flatMap((pair) => ["--set", pair.join("=")])],
+    { env: { ...process.env, NODE_OPTIONS: `--import=${pathToFileURL(hook)}` } },
+  );
+  expect([status, stderr]).toEqual([1, expect.stringMatching(/Error: .*sst_file.*Record 5 runs from 999/)]);
 });
 
 const ice = (config) => () => atStart(config(), "iceConcentration");
