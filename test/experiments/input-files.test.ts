@@ -503,6 +503,7 @@ describe("a table of gases", () => {
     ["1978 1500 336.5\n1979 1520 336.5\n", /which column/],
     ["Entity,Code,Year,CO2\nA,a,1978,336\nA,a,1979,337\nB,b,1978,336\n", /line 4: a second series, "B"/],
     ["Entity,Code,Year,CO2 emissions\nA,a,1978,336\nA,a,1979,337\n", /which column/],
+    ["Entity,Code,Year,CO2\nA,a,1977,?\nA,a,1978,336\nA,a,1979,337\n", /line 2/],
     ["year,ppm\n1977,\n1978,336\n1979,337\n", /line 2/],
     ["year,decimal date,average\n1978,1978.5,336\n1979,1979.5,337\nTotal,3958,673\n", /line 4/],
     ["1978,336,5\n1979,336,5\n", /which column/],

@@ -114,7 +114,9 @@ function firstRow(lines: readonly string[], content: readonly string[][]): numbe
   const start = content.findIndex((cells, index) => {
     const filled = cells.filter(Boolean);
     const above = index > 0 && cells.some(isDatum) ? byHeader(headingsOf(lines[index - 1])) : undefined;
-    if (above && isDatum(cells[above.year] ?? "") && isDatum(cells[above.value] ?? "")) return true;
+    const found = above ? [above.year, above.value].filter((at) => isDatum(cells[at] ?? "")).length : 0;
+    // Under a header that is surely one, a first row with one bad cell is still a row.
+    if (found === 2 || (found === 1 && /[,;\t]/.test(lines[index - 1]))) return true;
     return isDatum(filled[0] ?? "")
       ? !(filled.length > 2 && !filled.slice(1).some(isDatum))
       : filled.length > 1 && isDatum(filled[1]) && (filled.length === 2 || filled.slice(1).every(isDatum));
