@@ -108,7 +108,7 @@ test("sample and predict find the model from the folder, also after a move, and 
   );
   for (const [command, ...flags] of [["screen"], ["sensitivity", "--runs", "20"]])
     expect(terrella([command, join(moved, "calibration.toml"), "--out", path(), ...flags]).stdout).toMatch(
-      /slope.*\nintercept/,
+      /intercept.*\nslope/,
     );
 
   cpSync(packageFile("test/fixtures/format-1-calibration/line.mjs"), join(moved, "line.mjs"));

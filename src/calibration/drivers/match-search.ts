@@ -6,7 +6,7 @@ import { addScaled, dot } from "../../numerics/linear-algebra/matrix.js";
 import { Random } from "../../numerics/random.js";
 import { indices } from "../../numerics/statistics.js";
 import type { FinishedBatch } from "../ensemble-runner.js";
-import { isPoorFit } from "../observations/observation.js";
+
 import type { Mode } from "../posterior/levenberg-marquardt.js";
 import { descendAll, findModes, type RunSource, SEARCHED_SHARE } from "../posterior/mode-search.js";
 import { bestFirst, priorScales, type WhitenedRun } from "../posterior/runs.js";
@@ -132,6 +132,10 @@ export async function searchBestFits(
   const spread = maximinOrder(scaled(others), scaled([...first, ...found]), first.length, SPACING).map(
     (at) => others[at],
   );
-  const hasGoodFit = modes.some(({ run: { residual } }) => !isPoorFit(dot(residual, residual), data.length));
+  // A misfit two standard deviations above its expectation may be a local minimum's, with a better peak unfound.
+  const freedom = Math.max(1, data.length - prior.dimension);
+  const hasGoodFit = modes.some(
+    ({ run: { residual } }) => dot(residual, residual) < freedom + 2 * Math.sqrt(2 * freedom),
+  );
   return { batches, hasGoodFit, runs: [...found, ...spread] };
 }

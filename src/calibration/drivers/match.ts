@@ -71,7 +71,7 @@ async function runWaves(
   match: HistoryMatch,
   problem: Problem,
   log: ProblemOptions["log"],
-): Promise<{ batches: FinishedBatch[]; searched: readonly FinishedBatch[] }> {
+): Promise<{ batches: FinishedBatch[]; search?: Search }> {
   const { prior, data, runner, folder, compute } = problem;
   const { waves, runs_per_wave = Math.max(30, 10 * prior.dimension), replicates, outside_runs } = file.settings.method;
   const outside =
@@ -85,7 +85,7 @@ async function runWaves(
   const isStochastic = replicates > 1 || file.settings.model.run !== undefined;
   const { search_runs = isStochastic ? 0 : SEARCH_WAVES * runs_per_wave } = file.settings.method;
   const batches: FinishedBatch[] = [];
-  let searched: readonly FinishedBatch[] = [];
+  let search: Search | undefined;
   for (let wave = 0; wave < waves && !match.isEmpty; wave++) {
     const given = wave === 0 ? outside : undefined;
     const count = runs_per_wave - (given?.points.rows ?? 0);
@@ -118,8 +118,8 @@ async function runWaves(
       log?.(
         `Up to ${search_runs} runs will seek the best fit, lest the emulators miss it. method.search_runs sets that number.`,
       );
-      const search = await searchBestFits(problem, all, asked, search_runs, file.settings.seed);
-      searched = search.batches;
+      search = await searchBestFits(problem, all, asked, search_runs, file.settings.seed);
+
       if (search.runs.length > 0) {
         match.restart(search.hasGoodFit);
         await add(search.runs);
@@ -131,7 +131,7 @@ async function runWaves(
       `${batch.name}: ${(100 * match.plausibleFractions[wave]).toPrecision(3)}% of the space is plausible; ${describeValidation(validationOf(match, wave))}${unused > 0 ? `; ${unused} of the ${match.data.length} emulators failed validation` : ""}`,
     );
   }
-  return { batches, searched };
+  return { batches, search };
 }
 
 function validationOf({ emulators, data }: HistoryMatch, wave: number): MatchResult["waves"][number]["emulator"] {
@@ -143,7 +143,7 @@ function validationOf({ emulators, data }: HistoryMatch, wave: number): MatchRes
 
 type Findings = Pick<MatchResult, "ruled_out_by" | "outlying_data" | "outlying_runs" | "no_effect" | "cautions">;
 
-function findingsOf(match: HistoryMatch, batches: readonly FinishedBatch[]): Findings {
+function findingsOf(match: HistoryMatch, batches: readonly FinishedBatch[], search?: Search): Findings {
   const [obstacles, unreached, inert] = [obstaclesOf(match), unreachedData(match), inertParameters(match)];
   const outliers = batches.flatMap(({ name }, wave) =>
     match.outliers[wave].map((row) => ({ batch: name, member: row + 1 })),
@@ -167,6 +167,10 @@ function findingsOf(match: HistoryMatch, batches: readonly FinishedBatch[]): Fin
       !match.isEmpty &&
         unused.length > 0 &&
         `In the last wave, the emulators of ${listed(unused.map((id) => `"${idKey(id)}"`))} failed their validation and ruled nothing out, so the region may be wider than the data allow. Raise waves, or runs_per_wave.`,
+      !match.isEmpty &&
+        search?.runs.length !== 0 &&
+        search?.hasGoodFit === false &&
+        "The search found no run that fits within the noise. If there is a better fit that no run has touched, it may have been ruled out. terrella calibrate and then sample search further; narrow the priors about their answer.",
       onOutlyingRuns(outliers),
       onNoEffect(inert),
     ]),
@@ -224,7 +228,8 @@ export async function runHistoryMatch(
               candidates: method.candidates,
             }),
         );
-        const { batches, searched } = await runWaves(file, match, problem, options.log);
+        const { batches, search } = await runWaves(file, match, problem, options.log);
+        const searched = search?.batches ?? [];
         const failures = failuresIn([...batches, ...searched]);
         const searchRuns = searched.reduce((sum, { points }) => sum + points.length, 0);
         const plausible = match.isEmpty ? fromRows([]) : prior.toPhysical(match.regions[batches.length - 1].points);
@@ -244,7 +249,7 @@ export async function runHistoryMatch(
           discrepancy: discrepancy.description,
           waves,
           parameters: match.isEmpty ? {} : summariseByName(prior, marginalsOf(plausible)),
-          ...(await problem.compute(() => findingsOf(match, batches))),
+          ...(await problem.compute(() => findingsOf(match, batches, search))),
           failures,
         };
         if (folder) {

@@ -60,7 +60,7 @@ export function onExtrapolation(
 
 export const onCheck = ({ holds, error, tolerance, runs }: EmulatorCheck, remedy: string): string | false =>
   !holds &&
-  `The emulator cannot be trusted: it failed its last check, on ${runs} new runs${error > tolerance && error < Infinity ? `, with an error of ${rounded(error)} where ${tolerance} is allowed` : ""}, and the budget has ended. ${remedy}`;
+  `The emulator cannot be trusted: it failed its last check, on ${runs} new runs${error > tolerance && error < Infinity ? `, with an error of ${rounded(error)} where ${tolerance} is allowed` : ""}, and the budget has ended. ${remedy} If the error does not fall, the model is rough or the posterior is a very thin, curved ridge: fix one of the parameters that trade off.`;
 
 export function onUnchecked(posterior: EmulatedPosterior, draws: Matrix, remedy: string): string | false {
   const worst = Math.max(
@@ -70,6 +70,6 @@ export function onUnchecked(posterior: EmulatedPosterior, draws: Matrix, remedy:
   );
   return (
     worst > WORST_UNCHECKED ** 2 &&
-    `The emulator cannot be trusted: where the posterior lies, its error or the runs' scatter is ${rounded(Math.sqrt(worst))} times the noise, and no new runs have checked it. ${remedy}`
+    `The emulator cannot be trusted to be exact: where the posterior lies, its error or the runs' scatter is ${rounded(Math.sqrt(worst))} times the noise, which widens the posterior, and no new runs have checked it. ${remedy}`
   );
 }

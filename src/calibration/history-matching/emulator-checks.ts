@@ -11,7 +11,7 @@ export interface EmulatorVerdict {
   readonly inflation: number;
   /** For features that the runs do not resolve: where they include a good fit, and where a peak may lie untouched. */
   readonly addedVariance: { readonly withGoodFit: number; readonly without: number };
-  /** Whether it is all but exact. */
+  /** Whether the runs resolve the model. */
   readonly isResolved: boolean;
 }
 
@@ -20,7 +20,7 @@ const WORST_ERROR = { among: 0.7, beyond: 0.25 };
 /** With this relative error, the model has features that the runs do not resolve, and the worst error may recur anywhere. */
 const UNRESOLVED = 0.5;
 /** With no more than this relative error, the runs leave no room for an unseen peak. */
-const RESOLVED = 0.005;
+const RESOLVED = 0.05;
 
 /** `outputs` are the runs', `reach` is the range that would match the datum, and `negligible` an error that changes nothing. */
 export function judgeEmulator(
