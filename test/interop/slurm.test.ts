@@ -1,6 +1,6 @@
 import { execFileSync } from "node:child_process";
-import { existsSync, readdirSync } from "node:fs";
-import { join } from "node:path";
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { delimiter, dirname, join } from "node:path";
 import { beforeAll, expect, test, vi } from "vitest";
 import { calibrate } from "../../experiments/calibration/index.js";
 import { lineProject } from "../support/calibrations.js";
@@ -39,6 +39,21 @@ test("with odd paths, a crash and a cancelled task, Slurm gives the local result
       /(^|\/)hit$/.test(name),
     ),
   ).toEqual([]);
+});
+
+test("a job whose answer was lost is known by its script, and is not submitted again", async () => {
+  const sbatch = execFileSync("sh", ["-c", "command -v sbatch"], { encoding: "utf8" }).trim();
+  const wrapper = path("sbatch");
+  // The delay leaves the queue as the only sign of the job.
+  const script = `#!/bin/sh\n'${sbatch}' --begin=now+8 "$@" >>"$0.jobs" || exit\necho "Socket timed out" >&2\nexit 1\n`;
+  writeFileSync(wrapper, script, { mode: 0o755 });
+  const project = lineProject(path(`a|b ${"long".repeat(40)}`), { method, backend: onSlurm });
+  vi.stubEnv("PATH", dirname(wrapper) + delimiter + process.env.PATH);
+  const { ended } = startTerrella(command(project, { "method.iterations": 1 }));
+  vi.unstubAllEnvs();
+  expect(await ended).toMatchObject({ status: 0, stderr: expect.not.stringMatching(/Cancelling|withdrawn/) });
+  expect(project.calls()).toHaveLength(4);
+  expect(readFileSync(`${wrapper}.jobs`, "utf8").trim().split("\n")).toHaveLength(2);
 });
 
 test("with no retries, a cancelled task is a failed member", async () => {

@@ -1,9 +1,9 @@
 // The Slurm backend against stand-in commands, on a clock that jumps over every wait.
-import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { SlurmBackend } from "../../src/calibration/backends/slurm-backend.js";
-import { runSlurmTask } from "../../src/calibration/backends/slurm-submission.js";
+import { runSlurmTask, Submission } from "../../src/calibration/backends/slurm-submission.js";
 import { EnsembleRunner } from "../../src/calibration/ensemble-runner.js";
 import { FolderLock } from "../../src/io/folder-lock.js";
 import { packageFile } from "../../src/io/package-files.js";
@@ -21,15 +21,17 @@ const isLive = (task) => !/COMPLETED|CANCELLED|FAILED/.test(task.state);
 const taskFileOf = (task) => join(dirname(task.script), "slurm_tasks.json");
 
 /** At each wait, `onTick` may change the cluster. Then the tasks that wait their turn, and have for `turn` seconds, run. */
-function cluster({ onTick = (_state) => {}, turn = 20, ...limits } = {}) {
-  const [root, bin, stateFile] = [path(), dirname(path()), path("state.json")];
+function cluster({ onTick = (_state) => {}, turn = 20, folder = undefined, ...limits } = {}) {
+  const [root, bin, stateFile] = [path(folder), dirname(path()), path("state.json")];
   mkdirSync(root);
   for (const program of ["sbatch", "squeue", "scancel"]) {
     const words = [process.execPath, packageFile("test/support/slurm-stand-in.cjs"), stateFile, program];
     writeFileSync(join(bin, program), `#!/bin/sh\nexec '${words.join("' '")}' "$@"\n`, { mode: 0o755 });
   }
   vi.stubEnv("PATH", bin + delimiter + process.env.PATH);
-  const usual = { maxArraySize: 1001, maxSubmit: 1e9, otherJobs: 0, lostAnswers: 0, down: [] };
+  // Node would read these certificates at each of its many starts here, and nothing connects anywhere.
+  vi.stubEnv("NODE_EXTRA_CA_CERTS", undefined);
+  const usual = { maxArraySize: 1001, maxSubmit: 1e9, otherJobs: 0, lostAnswers: 0, late: 0, down: [] };
   writeFileSync(stateFile, JSON.stringify({ ...usual, ...limits, now: 0, lastJob: 100, tasks: [], calls: [], ran: 0 }));
   const [epoch, warnings] = [Date.now(), []];
   let driver = { isKilled: (_state) => false, kill: () => {} };
@@ -53,25 +55,29 @@ function cluster({ onTick = (_state) => {}, turn = 20, ...limits } = {}) {
       writeFileSync(stateFile, JSON.stringify(state));
     },
   };
+  let backend: SlurmBackend;
+  /** The first iteration starts a new driver, and a later one carries on with it. */
   const run = async ({
     values = [1, 2, 3],
     retries = 0,
     signal = undefined,
+    name = "iteration_000",
     isKilled = (_state) => false,
     ...settings
   } = {}) => {
-    const backend = new SlurmBackend(
-      { entry, model: {}, takesBatches: false },
-      settings,
-      (text) => warnings.push(text),
-      clock,
-    );
+    if (name === "iteration_000")
+      backend = new SlurmBackend(
+        { entry, model: {}, takesBatches: false },
+        settings,
+        (text) => warnings.push(text),
+        clock,
+      );
     const runner = new EnsembleRunner({ backend, seed: 1, root, retries, signal });
     const killed = new Promise((kill) => {
       driver = { isKilled, kill };
     });
     const batch = runner.run(
-      "iteration_000",
+      name,
       0,
       () => ({ ids: [0], points: values.map((x) => [x]) }),
       ([x]) => ({ x }),
@@ -81,7 +87,8 @@ function cluster({ onTick = (_state) => {}, turn = 20, ...limits } = {}) {
   };
   const state = () => readJson(stateFile);
   const calls = (name) => state().calls.filter(({ program }) => program === name);
-  return { root, run, state, calls, warnings };
+  const skip = (seconds) => writeFileSync(stateFile, JSON.stringify({ ...state(), now: state().now + seconds }));
+  return { root, run, state, skip, calls, warnings };
 }
 
 const DOUBLED = [2, 4, 6];
@@ -150,6 +157,121 @@ describe("an outage", () => {
     await expectEachOnce(cluster({ lostAnswers: 1, turn: 5 * MINUTE }));
     const onTick = ({ tasks }) => tasks.map((task, at) => Object.assign(task, { isPurged: true, since: at ? 0 : -99 }));
     await expectEachOnce(cluster({ lostAnswers: 1, onTick }));
+  });
+});
+
+describe("a job whose submission was not answered", () => {
+  const cancelled = (slurm) => slurm.state().tasks.filter(({ state }) => state === "CANCELLED");
+
+  test.each([
+    { lostAnswers: 2, late: 20, turn: 40 },
+    { lostAnswers: 4, late: 20, turn: 40 },
+    { lostAnswers: 1e9, late: 45, turn: 5 * MINUTE },
+  ])("is not mistaken for one that was withdrawn, with %j", async (settings) => {
+    const slurm = cluster(settings);
+    expect(await slurm.run()).toEqual(DOUBLED);
+    expect(slurm.state().ran).toBe(3);
+    expect(slurm.warnings.join()).toContain("job 101 showed only after it was withdrawn");
+    expect(slurm.warnings.join()).not.toContain("earlier work");
+  });
+
+  test("is found whatever its path holds", () => expectEachOnce(cluster({ lostAnswers: 1, folder: "a|b\nc %o" })));
+
+  test("is kept if it starts before it is listed", async () => {
+    const onTick = ({ tasks }) => Object.assign(tasks[0], { since: -99 });
+    const slurm = cluster({ lostAnswers: 1, late: 20, turn: 90, onTick });
+    await expectEachOnce(slurm);
+    expect(cancelled(slurm)).toEqual([]);
+  });
+
+  test("is cancelled and replaced if a wrapper hides its script", async () => {
+    const slurm = cluster({
+      lostAnswers: 1,
+      onTick: ({ tasks }) => tasks.map((task) => Object.assign(task, { command: "(null)" })),
+    });
+    expect(await slurm.run()).toEqual(DOUBLED);
+    expect(slurm.state().ran).toBe(3);
+    expect(cancelled(slurm)).toMatchObject(Array(3).fill({ job: "101" }));
+  });
+
+  test("either starts or is withdrawn, never both", async () => {
+    const slurm = cluster();
+    const submit = (name) => {
+      const folder = join(slurm.root, name);
+      mkdirSync(folder);
+      const order = { name, isArray: true, setup: { entry }, ids: [0], tasks: [{ member: 1, parameters: { x: 1 } }] };
+      return Submission.create(folder, order, []);
+    };
+    const [first, second] = [submit("first"), submit("second")];
+    const running = runSlurmTask(taskFileOf(first), 1);
+    expect([first.withdrawUnlessStarted(), second.withdrawUnlessStarted()]).toEqual([false, true]);
+    await running;
+    expect(first.outcomes(() => true)).toEqual([[1, { outputs: [2] }]]);
+    await expect(runSlurmTask(taskFileOf(second), 1)).rejects.toThrow();
+  });
+});
+
+describe("a member is not run twice", () => {
+  const unlisted = ({ tasks }) => tasks.map((task) => Object.assign(task, { isPurged: task.job === "101" }));
+
+  test("by a task that was given up, and that scancel did not reach", async () => {
+    const slurm = cluster({ down: ["scancel"], onTick: unlisted });
+    await slurm.run({ isKilled: ({ now }) => now > 0 });
+    expect(await slurm.run()).toEqual(DOUBLED);
+    expect(slurm.state().ran).toBe(3);
+  });
+
+  test.each(["0", "f"])("after two killed drivers, whichever submission is read first (%s)", async (digit) => {
+    const slurm = cluster({ onTick: unlisted });
+    await slurm.run({ isKilled: ({ now }) => now > 0 });
+    await slurm.run({ isKilled: ({ tasks }) => tasks.length > 3 });
+    const old = dirname(slurm.state().tasks[0].script);
+    renameSync(old, join(dirname(old), `slurm_${digit.repeat(36)}`));
+    expect(await slurm.run()).toEqual(DOUBLED);
+    expect(slurm.state()).toMatchObject({ ran: 3, tasks: { length: 6 } });
+  });
+});
+
+test("a job is not mistaken for another cluster's of the same number", async () => {
+  const other = { state: "FAILED", script: `/slurm_${"0".repeat(36)}/job.sh` };
+  const slurm = cluster({ onTick: ({ tasks }) => tasks.length === 3 && tasks.push({ ...tasks[0], ...other }) });
+  expect(await slurm.run()).toEqual(DOUBLED);
+});
+
+describe("the 20 minutes of an outage", () => {
+  const [SILENCE, FULL, POLICY] = ["Connection refused", "QOSMaxSubmitJobPerUserLimit", "job submit limit"];
+  /** sbatch fails with each message until its minute. */
+  const failing = (spells) => ({
+    refusal: spells[0][0],
+    onTick: (state) => Object.assign(state, { refusal: spells.find(([, end]) => state.now < end * MINUTE)?.[0] }),
+  });
+
+  test.each([
+    ["Socket timed out", FULL, 21],
+    [SILENCE, POLICY, 19],
+    [POLICY, FULL, 21],
+  ])("start again if between two spells of %s there is one of %s", async (outer, inner, end) => {
+    await expectEachOnce(
+      cluster(
+        failing([
+          [outer, 0.1],
+          [inner, end],
+          [outer, 23],
+        ]),
+      ),
+    );
+  });
+
+  test.each([SILENCE, POLICY])("of %s do run out", async (message) => {
+    await expect(cluster(failing([[message, 30]])).run()).rejects.toThrow("gone on for 20 minutes");
+  });
+
+  test("start again if an unanswered job ends before squeue is asked", async () => {
+    const slurm = cluster({ lostAnswers: 2, turn: 0 });
+    await expectEachOnce(slurm);
+    expect(slurm.calls("squeue")).toHaveLength(1);
+    slurm.skip(21 * MINUTE);
+    expect(await slurm.run({ name: "iteration_001" })).toEqual(DOUBLED);
   });
 });
 

@@ -12,6 +12,7 @@ const isSelected = (task) =>
 function sbatch() {
   const [range, throttle] = flag("array")?.split("%") ?? [];
   const count = Number(range?.split("-").at(-1) ?? 1);
+  if (state.refusal) return state.refusal;
   if (flag("partition") === "absent") return "invalid partition specified: absent";
   if (range && count >= state.maxArraySize) return "Batch job submission failed: Invalid job array specification";
   if (state.tasks.filter(isLive).length + state.otherJobs + count > state.maxSubmit)
@@ -20,7 +21,8 @@ function sbatch() {
   const where = { cluster: cluster ?? process.env.SBATCH_CLUSTERS, partition: flag("partition") };
   for (let at = 1; at <= count; at++) {
     const what = { job, index: range ? at : "N/A", name: flag("job-name"), script: words.at(-1), throttle };
-    state.tasks.push({ ...what, ...where, state: "PENDING", reason: "Priority" });
+    const showsAt = state.now + (state.lostAnswers > 0 ? state.late : 0);
+    state.tasks.push({ ...what, ...where, showsAt, state: "PENDING", reason: "Priority" });
   }
   if (state.lostAnswers-- > 0) return "Batch job submission failed: Socket timed out on send/recv operation";
   console.log(where.cluster ? `${job};${where.cluster}` : job);
@@ -29,8 +31,10 @@ function sbatch() {
 function squeue() {
   if (cluster) console.log(`CLUSTER: ${cluster}`);
   for (const task of state.tasks.filter(isSelected)) {
-    if (task.name === flag("name") && !task.isPurged && (task.partition !== "hidden" || words.includes("--all")))
-      console.log([task.job, task.index, task.state, task.reason].join("|"));
+    const fields = { F: task.job, K: task.index, T: task.state, r: task.reason, o: task.command ?? task.script };
+    const isHidden =
+      task.isPurged || state.now < task.showsAt || (task.partition === "hidden" && !words.includes("--all"));
+    if (task.name === flag("name") && !isHidden) console.log(flag("format").replace(/%(\w)/g, (_, key) => fields[key]));
   }
 }
 

@@ -62,7 +62,7 @@ export class SlurmBackend implements Backend {
     };
     const commands = new SlurmCommands(name, settings);
     const submitter = new Submitter(commands, clock, warn, warnOnce);
-    this.session = { setup, settings, commands, submitter, clock, warn, warnOnce, ownJobs: new Set() };
+    this.session = { setup, settings, commands, submitter, clock, warn, warnOnce, ownSubmissions: new Set() };
     return this.session;
   }
 

@@ -16,8 +16,8 @@ export interface SlurmSession {
   readonly commands: SlurmCommands;
   readonly submitter: Submitter;
   readonly clock: Clock;
-  /** The jobs that this process has submitted or taken over. */
-  readonly ownJobs: Set<string>;
+  /** Those that this process has made or taken over. */
+  readonly ownSubmissions: Set<Submission>;
   readonly warn: Warn;
   warnOnce(topic: string, message: string): void;
 }
@@ -36,8 +36,6 @@ interface SentTask {
 const FILE_POLL_MS = { first: 100, longest: 5000 };
 /** How long a shared file system may take to show a task's outcome or heartbeat. */
 const FILE_DELAY_MS = MINUTE_MS;
-/** How long a busy controller may take to show a job whose submission it did not answer. */
-const LATE_JOB_MS = 10_000;
 /** How long cancelled tasks may take to end: twice the default KillWait. */
 const DYING_MS = MINUTE_MS;
 const LONGEST_HOLD_MINUTES = 15;
@@ -49,8 +47,7 @@ export class SlurmBatch {
   private readonly sent = new Map<Submission, Map<number, SentTask>>();
   private readonly polls: Backoff;
   private readonly outage: Outage;
-  /** The jobs in the last listing; absent until there has been one. */
-  private listedJobs: string[] | undefined;
+  private hasSeenQueue = false;
   /** Since when jobs of other work have been seen in this folder. */
   private strangersSince: number | undefined;
   /** Since when the queue has shown no job for the submission that sbatch did not answer. */
@@ -74,7 +71,7 @@ export class SlurmBatch {
       if (isSameWork)
         this.track(
           submission,
-          ours.map((task) => (wanted.delete(task.member) ? task : undefined)),
+          ours.map((task, at) => (!submission.isWithdrawn(at + 1) && wanted.delete(task.member) ? task : undefined)),
           true,
         );
       else submission.withdraw();
@@ -100,6 +97,7 @@ export class SlurmBatch {
       for (const [index, outcome] of tasks.size > 0 ? submission.outcomes((index) => tasks.has(index)) : []) {
         this.batch.report((tasks.get(index) as SentTask).task, outcome);
         tasks.delete(index);
+        if (submission.job === undefined) this.adopt(submission);
       }
     }
   }
@@ -121,32 +119,30 @@ export class SlurmBatch {
   private track(submission: Submission, tasks: readonly (MemberTask | undefined)[], isInherited: boolean): void {
     const entries = tasks.flatMap((task, at): [number, SentTask][] => (task ? [[at + 1, { task, isInherited }]] : []));
     this.sent.set(submission, new Map(entries));
-    this.own(submission);
+    this.session.ownSubmissions.add(submission);
+    if (submission.job?.job) this.session.commands.watch(submission.job);
   }
 
-  private own({ job }: Submission): void {
-    if (!job?.job) return;
-    this.session.ownJobs.add(job.job);
-    this.session.commands.watch(job);
+  /** Slurm did take a submission that sbatch did not answer. Its tasks' files may show that before the queue does. */
+  private adopt(submission: Submission, queued?: QueuedTask): void {
+    if (submission.job === undefined) {
+      this.session.submitter.confirm();
+      this.unlistedSince = undefined;
+    }
+    submission.noteJob(queued ?? { job: "" });
   }
 
   private async submitMore(signal?: AbortSignal): Promise<void> {
-    const { submitter, commands, setup, settings, ownJobs, clock } = this.session;
+    const { submitter, commands, setup, settings, clock } = this.session;
     const { concurrency = Number.POSITIVE_INFINITY, setup: lines = [] } = settings;
     // A task of other work could still write in the members' folders.
-    if (this.listedJobs === undefined || clock.now() - (this.strangersSince ?? 0) < DYING_MS) return;
+    if (!this.hasSeenQueue || clock.now() - (this.strangersSince ?? 0) < DYING_MS) return;
     while (this.unsent.length > 0 && submitter.size > 0 && !this.unanswered && !signal?.aborted) {
       const tasks = this.unsent.slice(0, submitter.size);
       // Slurm limits each array by itself, so the sum over the arrays is limited here.
       const running = [...this.sent.values()].reduce((sum, { size }) => sum + Math.min(size, concurrency), 0);
       if (running + Math.min(tasks.length, concurrency) > concurrency) return;
-      const order = {
-        name: commands.name,
-        earlierJobs: [...new Set([...this.listedJobs, ...ownJobs])],
-        setup,
-        ids: this.batch.ids,
-        tasks,
-      };
+      const order = { name: commands.name, setup, ids: this.batch.ids, tasks };
       const prepare = (isArray: boolean): Submission => Submission.create(this.folder, { ...order, isArray }, lines);
       const submission = await submitter.submit(tasks, prepare, running > 0);
       if (submission === undefined) continue;
@@ -164,60 +160,59 @@ export class SlurmBatch {
       signal?.throwIfAborted();
       if (!(error instanceof SlurmError) || (this.sent.size === 0 && isMisconfigured(error.message))) throw error;
       this.outage.note(error);
+      this.unlistedSince = undefined;
       return;
     } finally {
       this.polls.wait();
     }
     this.outage.end();
-    this.listedJobs = [...new Set(queue.map(({ job }) => job))];
+    this.hasSeenQueue = true;
     // A task may have ended while squeue ran.
     requireWritable(this.folder);
     this.collect();
     this.findUnanswered(queue);
-    const strangers = queue.filter((task) => !this.session.ownJobs.has(task.job) && standingOf(task) !== "ended");
+    const own = [...this.session.ownSubmissions].reverse();
+    const strangers = queue.filter((task) => standingOf(task) !== "ended" && !own.some((each) => each.owns(task)));
     this.strangersSince = strangers.length > 0 ? (this.strangersSince ?? this.session.clock.now()) : undefined;
-    if (strangers.length > 0) {
-      const jobs = [...new Set(strangers.map(({ job }) => job))].join(", ");
-      this.session.warnOnce(`job ${jobs}`, `Cancelling Slurm job ${jobs}, left by earlier work in this folder.`);
-    }
+    for (const { job } of strangers)
+      this.session.warnOnce(`job ${job}`, `Cancelling Slurm job ${job}, left by earlier work in this folder.`);
     const unwanted = [...strangers.map(({ job, cluster }) => ({ id: job, cluster })), ...this.review(queue)];
-    // It fails for a task that is gone already. One that outlives it ends itself once its submission is withdrawn.
+    // It fails for a task that is gone already. One that outlives it ends itself on finding that it is withdrawn.
     await this.session.commands.cancel(unwanted).catch(() => {});
     this.requireProgress();
   }
 
   /** Finds the job of a submission that sbatch did not answer, or makes sure that there is none. */
   private findUnanswered(queue: readonly QueuedTask[]): void {
-    const { unanswered: submission, session } = this;
-    if (submission === undefined) return;
-    const [newest] = queue
-      .filter(({ job }) => !submission.order.earlierJobs.includes(job))
-      .sort((a, b) => Number(b.job) - Number(a.job));
-    this.unlistedSince ??= session.clock.now();
-    if (newest || submission.hasStarted) {
-      // A job that ran and was purged has no number to find.
-      submission.noteJob(newest ?? { job: "" });
-      this.own(submission);
-      session.submitter.confirm();
-    } else if (session.clock.now() - this.unlistedSince >= LATE_JOB_MS) {
-      submission.withdraw();
-      this.unsent.unshift(...[...(this.sent.get(submission)?.values() ?? [])].map(({ task }) => task));
-      this.sent.delete(submission);
-    } else return;
+    const { submitter, clock, ownSubmissions } = this.session;
+    submitter.noteLateJobs(queue);
+    for (const submission of this.sent.keys()) {
+      if (submission.job?.job) continue;
+      const queued = queue.find((task) => submission.owns(task));
+      if (queued || (submission.job === undefined && submission.hasStarted)) this.adopt(submission, queued);
+    }
+    const { unanswered } = this;
+    if (unanswered === undefined) return;
+    this.unlistedSince ??= clock.now();
+    if (!submitter.giveUp(unanswered, this.unlistedSince)) return;
+    this.unsent.unshift(...[...(this.sent.get(unanswered)?.values() ?? [])].map(({ task }) => task));
+    this.sent.delete(unanswered);
+    ownSubmissions.delete(unanswered);
     this.unlistedSince = undefined;
   }
 
   /** Judges each awaited task by the queue. Gives those that were given up and may still be in it. */
   private review(queue: readonly QueuedTask[]): { id: string; cluster?: string }[] {
-    const listed = new Map(queue.map((task) => [`${task.job}_${task.index}`, task]));
     const givenUp: { id: string; cluster?: string }[] = [];
     for (const [submission, tasks] of this.sent) {
       const { job, order } = submission;
-      if (job === undefined) continue;
+      if (job === undefined || tasks.size === 0) continue;
+      const listed = new Map(queue.filter((task) => submission.owns(task)).map((task) => [task.index, task]));
       for (const [index, sent] of tasks) {
-        const queued = listed.get(`${job.job}_${index}`);
+        const queued = listed.get(index);
         if (!this.isLost(sent, queued, submission.heartbeat(index))) continue;
         tasks.delete(index);
+        submission.withdrawTask(index);
         // Slurm may requeue a task even after it has listed it as ended.
         if (job.job !== "") givenUp.push({ id: order.isArray ? `${job.job}_${index}` : job.job, cluster: job.cluster });
         if (sent.isInherited) this.unsent.push(sent.task);

@@ -30,11 +30,14 @@ export interface QueuedTask extends SlurmJob {
   readonly id: string;
   readonly state: string;
   readonly reason: string;
+  /** The folder of its script. Absent if a site's wrapper gave sbatch a copy of that. */
+  submission?: string;
 }
 
 /** A Slurm command failed, or gave no answer. */
 export class SlurmError extends RunError {}
 
+const SCRIPT_FOLDER = /\/(slurm_[\da-f-]{36})\/job\.sh\s*$/;
 const COMMAND_TIMEOUT_MS = 120_000;
 /** Defaults from the user's profile that would hide tasks from squeue and scancel, or keep sbatch from returning. */
 const MISLEADING_VARIABLE = /^(SQUEUE_|SCANCEL_|SBATCH_(WAIT|ARRAY_INX)$)/;
@@ -130,20 +133,18 @@ export class SlurmCommands {
   async list(signal?: AbortSignal): Promise<QueuedTask[]> {
     const tasks: QueuedTask[] = [];
     for (let cluster of this.clusters) {
-      const words = ["--noheader", "--array", "--all", "--states=all", ...this.selection, "--format=%F|%K|%T|%r"];
+      const words = ["--noheader", "--array", "--all", "--states=all", ...this.selection, "--format=%F|%K|%T|%r|%o"];
       for (const line of (await execute("squeue", [...words, ...onCluster(cluster)], signal)).split("\n")) {
         cluster = /^CLUSTER: (\S+)/.exec(line)?.[1] ?? cluster;
         const [job, index, state, reason] = line.trim().split("|");
-        if (!/^\d+$/.test(job) || reason === undefined) continue;
-        const isArray = /^\d+$/.test(index);
-        tasks.push({
-          job,
-          cluster,
-          state,
-          reason,
-          index: isArray ? Number(index) : 1,
-          id: isArray ? `${job}_${index}` : job,
-        });
+        if (/^\d+$/.test(job) && reason !== undefined) {
+          const isArray = /^\d+$/.test(index);
+          const id = isArray ? `${job}_${index}` : job;
+          tasks.push({ job, cluster, state, reason, id, index: isArray ? Number(index) : 1 });
+        }
+        // A path with a line break in it ends on a later line.
+        const last = tasks.at(-1);
+        if (last) last.submission ??= SCRIPT_FOLDER.exec(line)?.[1];
       }
     }
     return tasks;

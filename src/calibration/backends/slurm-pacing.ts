@@ -43,7 +43,7 @@ export class Backoff {
   }
 }
 
-/** The failures of one command since it last worked. */
+/** An unbroken run of failures of one kind. */
 export class Outage {
   private since: number | undefined;
 

@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmdirSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
 import { RunError } from "../../errors.js";
 import { replaceTextFile, requireWritable, writeFailure } from "../../io/atomic-file.js";
 import { readJson, writeJson } from "../../io/json-file.js";
@@ -8,13 +8,16 @@ import type { MemberTask, Outcome } from "../model/call-members.js";
 import type { DataId } from "../observations/ids.js";
 import type { WorkerSetup } from "./backend.js";
 import { LocalBackend } from "./local-backend.js";
-import type { SlurmJob } from "./slurm-commands.js";
+import type { QueuedTask, SlurmJob } from "./slurm-commands.js";
 
 const SUBMISSION_FORMAT_VERSION = 1;
 const FOLDER_NAME = /^slurm_[\da-f-]{36}$/;
 const TASK_FILE = "slurm_tasks.json";
 const JOB_FILE = "job.json";
 const SCRIPT = "job.sh";
+/** A folder in which each task leaves a file before it runs its member. */
+const STARTED = "started";
+const withdrawalFile = (index: number): string => `${index}_withdrawn`;
 const outcomeFile = (index: number): string => `${index}_outcome.json`;
 const heartbeatFile = (index: number): string => `${index}_alive`;
 const HEARTBEAT_MS = 5000;
@@ -22,8 +25,6 @@ const HEARTBEAT_MS = 5000;
 /** What the tasks of one job are to do. Task 1 of the array runs the first of `tasks`. */
 export interface JobOrder {
   readonly name: string;
-  /** The jobs of that name that were known before. If sbatch's answer is lost, a job that is not among them is this one. */
-  readonly earlierJobs: readonly string[];
   readonly isArray: boolean;
   readonly setup: WorkerSetup;
   readonly ids: readonly DataId[];
@@ -40,14 +41,16 @@ export const logPath = (batchFolder: string, member: number): string => join(bat
  * can only be of the parameters in that order, and a job whose folder is deleted can neither start nor report.
  */
 export class Submission {
+  readonly name: string;
   readonly script: string;
 
   private constructor(
     private readonly folder: string,
     readonly order: JobOrder,
-    /** Absent until Slurm is known to have taken it. */
+    /** Absent until Slurm is known to have taken it. The number is empty if only its tasks' files have shown that. */
     public job?: SlurmJob,
   ) {
+    this.name = basename(folder);
     this.script = join(folder, SCRIPT);
   }
 
@@ -66,6 +69,7 @@ export class Submission {
     requireWritable(submission.folder);
     try {
       mkdirSync(submission.folder);
+      mkdirSync(join(submission.folder, STARTED));
     } catch (error) {
       throw writeFailure(submission.folder, error);
     }
@@ -91,6 +95,12 @@ export class Submission {
     writeJson(join(this.folder, JOB_FILE), this.job);
   }
 
+  /** Whether a task in the queue is one of its own. A number alone may be lost, or be another cluster's too. */
+  owns({ job, submission }: QueuedTask): boolean {
+    if (!this.job?.job) return submission === this.name;
+    return job === this.job.job && (submission ?? this.name) === this.name;
+  }
+
   /** The outcomes that have come in, by index. Listing the folder also refreshes a network file system's view of it. */
   outcomes(isWanted: (index: number) => boolean): [number, Outcome][] {
     return readdirSync(this.folder).flatMap((name): [number, Outcome][] => {
@@ -105,8 +115,36 @@ export class Submission {
     return statSync(join(this.folder, heartbeatFile(index)), { throwIfNoEntry: false })?.mtimeMs;
   }
 
+  /** Whether the task was given up, or can no longer start. */
+  isWithdrawn(index: number): boolean {
+    return existsSync(join(this.folder, withdrawalFile(index))) || !existsSync(join(this.folder, STARTED));
+  }
+
+  /** The task does not start after this, or stops at its next heartbeat, even if scancel does not reach it. */
+  withdrawTask(index: number): void {
+    replaceTextFile(join(this.folder, withdrawalFile(index)), "withdrawn");
+  }
+
   get hasStarted(): boolean {
-    return readdirSync(this.folder).some((name) => /^\d/.test(name));
+    const started = join(this.folder, STARTED);
+    return existsSync(started) && readdirSync(started).length > 0;
+  }
+
+  /**
+   * Says whether it was withdrawn. Only an empty folder can be removed, and the file server decides that in one step.
+   * So no task can start between the look and the withdrawal, or be hidden by a stale listing.
+   */
+  withdrawUnlessStarted(): boolean {
+    requireWritable(this.folder);
+    try {
+      rmdirSync(join(this.folder, STARTED));
+    } catch (error) {
+      const { code } = error as NodeJS.ErrnoException;
+      if (code === "ENOTEMPTY" || code === "EEXIST") return false;
+      if (code !== "ENOENT") throw writeFailure(this.folder, error);
+    }
+    this.withdraw();
+    return true;
   }
 
   withdraw(): void {
@@ -126,21 +164,24 @@ export async function runSlurmTask(taskFile: string, index: number): Promise<voi
     throw new RunError("An earlier Terrella submitted this task. Give the same command again, which submits it anew.");
   const { setup, ids, tasks }: JobOrder = JSON.parse(readFileSync(taskFile, "utf8"));
   const withdrawal = new AbortController();
+  const at = (file: string): string => join(dirname(taskFile), file);
+  const stop = (): void => withdrawal.abort(new RunError("This task was withdrawn."));
   const beat = (): void => {
     try {
       statSync(taskFile);
-      writeFileSync(join(dirname(taskFile), heartbeatFile(index)), "alive");
+      if (existsSync(at(withdrawalFile(index)))) stop();
+      else writeFileSync(at(heartbeatFile(index)), "alive");
     } catch (error) {
       // Any other failure is the file system's, and may pass.
-      if ((error as NodeJS.ErrnoException).code === "ENOENT")
-        withdrawal.abort(new RunError("This task was withdrawn."));
+      if ((error as NodeJS.ErrnoException).code === "ENOENT") stop();
     }
   };
   beat();
+  withdrawal.signal.throwIfAborted();
+  writeFileSync(at(join(STARTED, String(index))), "");
   const timer = setInterval(beat, HEARTBEAT_MS);
   const backend = new LocalBackend(setup, 1);
-  const report = (_: MemberTask, outcome: Outcome): void =>
-    writeJson(join(dirname(taskFile), outcomeFile(index)), outcome);
+  const report = (_: MemberTask, outcome: Outcome): void => writeJson(at(outcomeFile(index)), outcome);
   try {
     await backend.run({ ids, report, tasks: [tasks[index - 1]] }, withdrawal.signal);
   } finally {
