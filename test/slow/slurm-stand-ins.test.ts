@@ -1,15 +1,17 @@
 // The Slurm backend against stand-in commands, on a clock that jumps over every wait.
 import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
-import { afterEach, describe, expect, test, vi } from "vitest";
+import { afterAll, afterEach, describe, expect, test, vi } from "vitest";
 import { SlurmBackend } from "../../src/calibration/backends/slurm-backend.js";
 import { runSlurmTask, Submission } from "../../src/calibration/backends/slurm-submission.js";
 import { EnsembleRunner } from "../../src/calibration/ensemble-runner.js";
 import { FolderLock } from "../../src/io/folder-lock.js";
-import { packageFile } from "../../src/io/package-files.js";
-import { readJson, scratch } from "../support/files.js";
+import { scratch } from "../support/files.js";
+import { isLive, startStandIns } from "../support/slurm-stand-in.js";
 
 const { path, file } = scratch();
+const standIns = await startStandIns();
+afterAll(standIns.stop);
 afterEach(() => vi.unstubAllEnvs());
 
 const MINUTE = 60;
@@ -17,28 +19,21 @@ const entry = file(
   "double.cjs",
   `process.on("message", ({ tasks }) => process.send({ terrella: { outcomes: tasks?.map(({ parameters }) => ({ outputs: [2 * parameters.x] })) } }));`,
 );
-const isLive = (task) => !/COMPLETED|CANCELLED|FAILED/.test(task.state);
 const taskFileOf = (task) => join(dirname(task.script), "slurm_tasks.json");
 
 /** At each wait, `onTick` may change the cluster. Then the tasks that wait their turn, and have for `turn` seconds, run. */
 function cluster({ onTick = (_state) => {}, turn = 20, folder = undefined, ...limits } = {}) {
-  const [root, bin, stateFile] = [path(folder), dirname(path()), path("state.json")];
+  const [root, bin] = [path(folder), dirname(path())];
   mkdirSync(root);
-  for (const program of ["sbatch", "squeue", "scancel"]) {
-    const words = [process.execPath, packageFile("test/support/slurm-stand-in.cjs"), stateFile, program];
-    writeFileSync(join(bin, program), `#!/bin/sh\nexec '${words.join("' '")}' "$@"\n`, { mode: 0o755 });
-  }
   vi.stubEnv("PATH", bin + delimiter + process.env.PATH);
-  // Node would read these certificates at each of its many starts here, and nothing connects anywhere.
-  vi.stubEnv("NODE_EXTRA_CA_CERTS", undefined);
   const usual = { maxArraySize: 1001, maxSubmit: 1e9, otherJobs: 0, lostAnswers: 0, late: 0, down: [] };
-  writeFileSync(stateFile, JSON.stringify({ ...usual, ...limits, now: 0, lastJob: 100, tasks: [], calls: [], ran: 0 }));
+  const state = { ...usual, ...limits, now: 0, lastJob: 100, tasks: [], calls: [], ran: 0 };
+  standIns.install(bin, state);
   const [epoch, warnings] = [Date.now(), []];
   let driver = { isKilled: (_state) => false, kill: () => {} };
   const clock = {
-    now: () => epoch + 1000 * readJson(stateFile).now,
+    now: () => epoch + 1000 * state.now,
     async pause(milliseconds) {
-      const state = readJson(stateFile);
       if (driver.isKilled(state)) return new Promise(() => driver.kill());
       state.now += milliseconds / 1000;
       if (state.now > 120 * MINUTE) throw new Error("It waits for ever.");
@@ -52,7 +47,6 @@ function cluster({ onTick = (_state) => {}, turn = 20, folder = undefined, ...li
         );
         state.ran += Number(task.state === "COMPLETED");
       }
-      writeFileSync(stateFile, JSON.stringify(state));
     },
   };
   let backend: SlurmBackend;
@@ -85,10 +79,9 @@ function cluster({ onTick = (_state) => {}, turn = 20, folder = undefined, ...li
     );
     return (await Promise.race([batch, killed]))?.outcomes.map(({ outputs, failure }) => outputs?.[0] ?? failure);
   };
-  const state = () => readJson(stateFile);
-  const calls = (name) => state().calls.filter(({ program }) => program === name);
-  const skip = (seconds) => writeFileSync(stateFile, JSON.stringify({ ...state(), now: state().now + seconds }));
-  return { root, run, state, skip, calls, warnings };
+  const calls = (name) => state.calls.filter(({ program }) => program === name);
+  const skip = (seconds) => Object.assign(state, { now: state.now + seconds });
+  return { root, run, state: () => structuredClone(state), skip, calls, warnings };
 }
 
 const DOUBLED = [2, 4, 6];
