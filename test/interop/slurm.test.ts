@@ -12,6 +12,8 @@ const { path } = scratch();
 beforeAll(startSlurm);
 
 const queue = (...words) => execFileSync("squeue", ["--noheader", "--array", ...words], { encoding: "utf8" }).trim();
+/** calibrate checks its answer with two more runs. */
+const ANSWER_RUNS = 2;
 const method = "ensemble_size = 4\niterations = 2";
 const onSlurm =
   'kind = "slurm"\npartition = "short"\ntime = "5mins"\nmemory = "200M"\nconcurrency = 2\nsetup = "export FROM_SETUP=1"';
@@ -52,18 +54,19 @@ test("a job whose answer was lost is known by its script, and is not submitted a
   const { ended } = startTerrella(command(project, { "method.iterations": 1 }));
   vi.unstubAllEnvs();
   expect(await ended).toMatchObject({ status: 0, stderr: expect.not.stringMatching(/Cancelling|withdrawn/) });
-  expect(project.calls()).toHaveLength(4);
-  expect(readFileSync(`${wrapper}.jobs`, "utf8").trim().split("\n")).toHaveLength(2);
+  expect(project.calls()).toHaveLength(4 + ANSWER_RUNS);
+  // Two arrays for the members, and one for the check of the answer.
+  expect(readFileSync(`${wrapper}.jobs`, "utf8").trim().split("\n")).toHaveLength(3);
 });
 
 test("with no retries, a cancelled task is a failed member", async () => {
   const project = lineProject(path(), {
     method,
-    body: "if (member === 1) await pause(1e6);",
+    body: 'if (member === 1 && !existsSync(here("waiting"))) { writeFileSync(here("waiting"), ""); await pause(1e6); }',
     backend: `${onSlurm}\nretries = 0`,
   });
   const { ended } = startTerrella(command(project, { "method.iterations": 1 }));
-  await waitFor(() => project.calls().includes("0/1"));
+  await waitFor(() => existsSync(join(project.folder, "waiting")));
   execFileSync("scancel", [`${queue("--format=%F").split("\n")[0]}_1`]);
   expect((await ended).status).toBe(0);
   expect(readJson(project.out, "result.json").failures).toEqual([
@@ -88,7 +91,7 @@ test("after a kill, the same command takes over the job that is running", async 
   child.kill("SIGKILL");
   await ended;
   expect((await startTerrella(command(project)).ended).status).toBe(0);
-  expect(project.calls()).toHaveLength(8);
+  expect(project.calls()).toHaveLength(8 + ANSWER_RUNS);
   expect(readJson(project.out, "result.json")).toEqual(await local(""));
 });
 
