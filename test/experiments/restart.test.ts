@@ -282,8 +282,8 @@ test("a user's component and callback are carried through a checkpoint, even if 
     expect(terrella(words)).toMatchObject({ status: 2, stderr: expect.stringContaining("its own components.ocean") });
 });
 
-test("a run saved in checkpoint format 1 resumes", async () => {
-  const folder = copyOf("test/fixtures/format-1");
+test.each([1, 2])("a run saved in checkpoint format %i resumes", async (version) => {
+  const folder = copyOf(`test/fixtures/format-${version}`);
   const result = terrella(["resume", folder, "--json", "--set", "t_end=1days"]);
   expect(result.status).toBe(0);
   // What the run gave unbroken, in the version that wrote the fixture.
