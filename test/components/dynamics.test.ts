@@ -86,7 +86,9 @@ test("a step far too long ends in an error that says what to do", async () => {
     t_end: "60days",
     parameters: { courant_damping_strength: 0 },
   };
-  const sim = await createSimulation(config, { warn: () => {} });
+  const checked = await createSimulation(config, { warn: () => {} });
+  await expect(checked.run()).rejects.toThrow(/fixer.*in the step to 1979-.*unstable.*shorten dt_atmos/);
+  const sim = await createSimulation({ ...config, conservation_softfail: true }, { warn: () => {} });
   await expect(sim.run()).rejects.toThrow(
     /unstable.* at \d+\.\d[NS] \d+\.\dE, level \d, in the step to 1979-.*Shorten dt_atmos/,
   );

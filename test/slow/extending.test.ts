@@ -33,7 +33,7 @@ test("the scheme and the mode of docs/architecture.md work, each with its own fi
     const sim = await createSimulation({ ...config, parameters: { top_heating_flux: 2 } }, { threads: 2 });
     await sim.run();
     const mean = (name) => sim.grid.mean(sim.readVariable(name));
-    console.log(JSON.stringify([mean("tos"), mean("top_warming"), sim.modelSims.atmos.ledger.energyInput / sim.t, mean("clt") > 0]));`;
+    console.log(JSON.stringify([mean("tos"), mean("top_warming"), sim.conservationChecks.energy.sources(sim.fixers.rounding).external_heating, mean("clt") > 0]));`;
   const { stdout, stderr } = node("--input-type=module", "-e", program);
   expect(stderr).toBe("Warning: config: sst_adjustment has no effect in mode fixed_sea.\n");
   const [sea, warming, input, hasClouds] = JSON.parse(stdout);
