@@ -3,6 +3,7 @@ import { dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { describe, expect, test } from "vitest";
 import { Earth } from "../../experiments/boundary/earth.js";
+import { fieldFromFile } from "../../experiments/calibration/coupled/observed-fields.js";
 import { createSimulation, resumeSimulation, stateHash } from "../../experiments/index.js";
 import { readConfig } from "../../experiments/run/config-files.js";
 import { BoundaryFiles } from "../../experiments/run/inputs/boundary-files.js";
@@ -162,6 +163,26 @@ test("observations in one file a month are one series", () => {
     [1, 10],
     [2, 11],
   ]);
+});
+
+test("a calibration's observations may be a pattern of files, which must not overlap", () => {
+  const month = (at) =>
+    maps("sst", () => 10 + at, { time: { ...monthly, values: [monthly.values[at]] }, units: "degC" });
+  const first = file("b.nc", month(0));
+  file("a.nc", month(1), first);
+  const period = {
+    name: "mean",
+    months: [
+      [1, 1],
+      [2, 3],
+    ],
+    repeats: 1,
+  };
+  const observe = () =>
+    fieldFromFile(join(dirname(first), "*.nc"), hdf5, { field: { variable: "tos" }, period, grid, units: "degC" });
+  expect(observe().mean[0]).toBeCloseTo(10.75, 6);
+  file("c.nc", month(1), first);
+  expect(observe).toThrow(/c.nc overlaps .*a.nc/);
 });
 
 describe("markers", () => {

@@ -1,13 +1,15 @@
 // Observed fields, from a NetCDF file or from a finished run, on the model's grid.
 
 import type { FieldSettings } from "../../../src/calibration/config/schema.js";
-import { chooseObserved, openObservations } from "../../../src/diagnostics/scores/observations.js";
+import { chooseObserved, type ObservedLevel, openObservations } from "../../../src/diagnostics/scores/observations.js";
+import { joinedLevels } from "../../../src/diagnostics/scores/observed-series.js";
 import { MonthlyMeans } from "../../../src/diagnostics/scores/seasons.js";
 import { InputError } from "../../../src/errors.js";
 import type { Field, Grid } from "../../../src/grids/grid.js";
 import { Regridder } from "../../../src/grids/regridder.js";
+import { expandPattern } from "../../../src/io/file-patterns.js";
 import type { Hdf5 } from "../../../src/io/hdf5.js";
-import { openNetcdfWith, using } from "../../../src/io/netcdf/file.js";
+import { type NetcdfFile, openNetcdfWith, using } from "../../../src/io/netcdf/file.js";
 import { unitConverter } from "../../../src/io/units.js";
 import { type CalendarDate, SECONDS_PER_DAY } from "../../../src/time/calendar.js";
 import { monthNumber } from "../../../src/time/time-interpolation.js";
@@ -67,10 +69,34 @@ class Gatherer {
   }
 }
 
+/** The levels of several files as one series. Files that overlap in time would be counted twice, and are refused. */
+function seriesOf(
+  paths: readonly string[],
+  hdf5: Hdf5,
+  open: (file: NetcdfFile) => ObservedLevel[],
+  refuse: (problem: string) => never,
+): ObservedLevel[] {
+  const spans: { path: string; first: number; last: number }[] = [];
+  const order = (date: CalendarDate): number => 31 * monthNumber(date) + date.day + date.second / SECONDS_PER_DAY;
+  const openNoting = (file: NetcdfFile): ObservedLevel[] => {
+    const levels = open(file);
+    const times = levels[0].middles?.map(order).sort((a, b) => a - b) ?? [];
+    spans.push({ path: file.path, first: times[0], last: times[times.length - 1] });
+    return levels;
+  };
+  const levels = joinedLevels(paths, hdf5, openNoting, refuse);
+  spans.sort((a, b) => a.first - b.first);
+  const at = spans.findIndex(({ first }, index) => index > 0 && first <= spans[index - 1].last);
+  if (at > 0) throw new InputError(`${spans[at].path} overlaps ${spans[at - 1].path} in time. Narrow the pattern.`);
+  return levels;
+}
+
+/** `pattern` names one file, or with a shell's wildcards several that follow each other in time. */
 export function fieldFromFile(pattern: string, hdf5: Hdf5, { field, period, grid, units }: Wanted): ObservedField {
   const path = pattern.replaceAll("{season}", period.name);
   const pressure = field.level && 100 * field.level;
-  return using(openNetcdfWith(path, hdf5), (file) => {
+  const paths = expandPattern(path);
+  return using(openNetcdfWith(paths[0], hdf5), (file) => {
     const variable = field.file_variable
       ? file.variable(field.file_variable)
       : chooseObserved(file, field.variable, "file_variable");
@@ -79,7 +105,9 @@ export function fieldFromFile(pattern: string, hdf5: Hdf5, { field, period, grid
       unitsRemedy: "Give them as file_units.",
       assumedPressure: pressure,
     };
-    const levels = openObservations(file, variable, units, pressure !== undefined, hints);
+    const open = (part: NetcdfFile): ObservedLevel[] =>
+      openObservations(part, part.variable(variable.name), units, pressure !== undefined, hints);
+    const levels = paths.length === 1 ? open(file) : seriesOf(paths, hdf5, open, (problem) => variable.refuse(problem));
     const level =
       levels.find((own) => Math.abs((own.pressure ?? 0) - (pressure ?? 0)) < 1) ??
       variable.refuse(
