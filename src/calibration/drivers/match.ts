@@ -141,6 +141,9 @@ function validationOf({ emulators, data }: HistoryMatch, wave: number): MatchRes
   return { ...summary, worst_output: data[Math.max(0, worst)].id };
 }
 
+/** A last wave that keeps less than this share of the region has not settled it. */
+const STILL_SHRINKING = 0.2;
+
 type Findings = Pick<MatchResult, "ruled_out_by" | "outlying_data" | "outlying_runs" | "no_effect" | "cautions">;
 
 function findingsOf(match: HistoryMatch, batches: readonly FinishedBatch[], search?: Search): Findings {
@@ -150,6 +153,7 @@ function findingsOf(match: HistoryMatch, batches: readonly FinishedBatch[], sear
   );
   const [lost, contradicting] = [failuresIn(batches.slice(-1)).length, wronglyRuledOut(match)];
   const unused = unusedData(match, batches.length - 1);
+  const [before, after] = match.plausibleFractions.slice(-2);
   return {
     ruled_out_by: contradicting > 0 ? [] : obstacles,
     outlying_data: unreached,
@@ -171,6 +175,9 @@ function findingsOf(match: HistoryMatch, batches: readonly FinishedBatch[], sear
         search?.runs.length !== 0 &&
         search?.hasGoodFit === false &&
         "The search found no run that fits within the noise. If there is a better fit that no run has touched, it may have been ruled out. terrella calibrate and then sample search further; narrow the priors about their answer.",
+      !match.isEmpty &&
+        after < STILL_SHRINKING * before &&
+        `The last wave kept only ${((100 * after) / before).toPrecision(2)}% of the region, so it may be wider than the data allow. Raise waves, in the same folder.`,
       onOutlyingRuns(outliers),
       onNoEffect(inert),
     ]),

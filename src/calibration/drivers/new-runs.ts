@@ -3,6 +3,7 @@ import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
 import { join, relative, resolve } from "node:path";
 import { InputError, type Warn } from "../../errors.js";
+import { isTable } from "../../parameters/entries.js";
 import { chooseBackend } from "../backends/choose-backend.js";
 import { CalibrationFile, type Changes } from "../config/calibration-file.js";
 import { type BatchProgress, EnsembleRunner, type FinishedBatch } from "../ensemble-runner.js";
@@ -49,6 +50,34 @@ export interface NewRunOptions extends Interruptions {
 export interface Rebuilt {
   readonly file: CalibrationFile;
   readonly plan: ModelPlan;
+}
+
+/** They say where and how the new runs are made, and leave the problem as it was. */
+const RUN_KEYS = /^(backend(\..*)?|seed|model\.(module|timeout))$/;
+/** Of a config that the folder does not record, these may have to be set again to rebuild its model. */
+const MODEL_KEYS = /^(model\.(?!discrepancy$)|parameters\.[^.]+(\.value)?$)/;
+
+function changedKeys(changes: unknown, before: unknown, path: readonly string[] = []): string[] {
+  if (!isTable(changes)) return String(changes) === String(before) ? [] : [path.join(".")];
+  return Object.entries(changes).flatMap(([key, value]) =>
+    changedKeys(value, isTable(before) ? before[key] : undefined, [...path, key]),
+  );
+}
+
+/** The priors, the data and their errors come from the folder, so a change to them would be ignored. */
+export function requireSameProblem(
+  source: string,
+  record: Readonly<Record<string, unknown>> | undefined,
+  changes: Changes = {},
+): void {
+  const stored = record?.config as StoredConfig | null | undefined;
+  const key = changedKeys(changes, stored?.values).find(
+    (own) => !RUN_KEYS.test(own) && !(record && !stored && MODEL_KEYS.test(own)),
+  );
+  if (key !== undefined)
+    throw new InputError(
+      `${source}: --set ${key}: the model, the priors and the data are the calibration's, and cannot change here. Give it to terrella calibrate, with a new --out, and use that folder.`,
+    );
 }
 
 /** The model that made a folder's runs, or else why it cannot be run, with the remedy. A given config must fit. */

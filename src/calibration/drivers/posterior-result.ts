@@ -16,6 +16,7 @@ import { type OutlyingDatum, outlyingData, outlyingRuns } from "../observations/
 import { type Identifiability, identifiabilityOf } from "../posterior/identifiability.js";
 import type { EmulatorCheck } from "../posterior/refinement.js";
 import { bestFirst, hasSucceeded, type WhitenedRun } from "../posterior/runs.js";
+import { splitAtGaps } from "../priors/gaps.js";
 import { marginalsOf, type ParameterSummary, summariseByName } from "../priors/marginals.js";
 import type { ParameterValues } from "../priors/prior.js";
 import {
@@ -32,7 +33,7 @@ import { describeValidation, summariseValidation, type ValidationSummary } from 
 import { CALIBRATION_FORMAT_VERSION, POSTERIOR_DRAWS, POSTERIOR_FILE } from "../storage/calibration-folder.js";
 import { described, flattened, writeNetcdf } from "../storage/netcdf-output.js";
 import type { Drawn, Evidence } from "./draw-posterior.js";
-import { onCheck, onExtrapolation, onFit, onMixing, onUnchecked, someOf } from "./sample-cautions.js";
+import { onCheck, onDisagreement, onExtrapolation, onFit, onMixing, onUnchecked, someOf } from "./sample-cautions.js";
 
 /** The contents of posterior.json. */
 export interface PosteriorResult {
@@ -52,7 +53,7 @@ export interface PosteriorResult {
   readonly best_run?: MemberName & { readonly misfit: number; readonly parameters: ParameterValues };
   readonly acceptance: number;
   readonly emulator: ValidationSummary & { readonly kind: string };
-  /** The last check of the local emulator against new runs. */
+  /** The last check of the local emulator against new runs. Nothing if another emulator was named. */
   readonly check?: EmulatorCheck;
   readonly identifiability?: Identifiability;
   readonly outlying_runs: readonly MemberName[];
@@ -97,6 +98,8 @@ export function summarisePosterior(evidence: Evidence, drawn: Drawn, folder: str
   const some = someOf(draws, PEAK_DRAWS);
   const peaks = drawn.mixture
     .peaksOf(some)
+    .flatMap(splitAtGaps)
+    .sort((a, b) => b.length - a.length)
     .filter(({ length }) => length >= LIGHTEST_PEAK * some.length)
     .map((points) => ({
       weight: points.length / some.length,
@@ -133,7 +136,7 @@ export function summarisePosterior(evidence: Evidence, drawn: Drawn, folder: str
     }),
     acceptance: chains.acceptance,
     emulator: { kind, ...summariseValidation(validations) },
-    ...(check && { check }),
+    ...(check && kind === LOCAL_GP && { check }),
     ...(identifiability && { identifiability }),
     outlying_runs: outlyingMembers,
     outlying_data: outlying,
@@ -141,14 +144,16 @@ export function summarisePosterior(evidence: Evidence, drawn: Drawn, folder: str
     cautions: present([
       distrust && `The emulator cannot be trusted: ${distrust}. ${posterior ? "Leave out --emulator." : remedy}`,
       check ? onCheck(check, remedy) : posterior && kind === LOCAL_GP && onUnchecked(posterior, draws, remedy),
+      posterior &&
+        kind !== LOCAL_GP &&
+        onDisagreement(prior, kind, draws, fromRows(posterior.sample(1, new Random(seed, "comparison")).points)),
       onFit(posterior ? [runs.filter(hasSucceeded)] : drawn.training, check !== undefined),
       onMixing(prior, chains, drawn.sampler === "smc"),
       onExtrapolation(prior, drawn.training.flat(), draws, remedy),
       peaks.length > 1 &&
         `The posterior has ${peaks.length} separate peaks, so a mean may lie between them. Read each peak's own values.`,
       refined?.mayHaveMorePeaks &&
-        peaks.length > 1 &&
-        `There may be more peaks than were found or kept. Narrow the priors, or search further. ${remedy}`,
+        `There may be more peaks than were found or kept: the search for them was cut short. Narrow the priors, or search further. ${remedy}`,
       posterior && onFailingRegion(posterior.failuresAbout(someOf(draws)), "The posterior leaves that region out."),
       onOutlyingRuns(outlyingMembers),
       onOutlyingData(outlying),

@@ -22,7 +22,7 @@ import { readPosterior } from "../storage/earlier-posterior.js";
 import { runsInFolder } from "../storage/finished-runs.js";
 import { outputsFor } from "./answer.js";
 import type { ModelHost } from "./model-plan.js";
-import { type NewRunOptions, NewRuns, rebuildModel } from "./new-runs.js";
+import { type NewRunOptions, NewRuns, rebuildModel, requireSameProblem } from "./new-runs.js";
 import { inLockedFolder } from "./sample.js";
 
 export interface PredictionSettings extends NewRunOptions {
@@ -80,6 +80,7 @@ export async function runPrediction(
   const { out = source, seed = 1, log } = options;
   const { prior, draws, isSampled, cautions } = await readPosterior(source, MOST_DRAWS);
   const { name, record = {}, observation, heldOut, ids: dataIds } = runsInFolder(source);
+  requireSameProblem(source, record, options.changes);
   const model = await rebuildModel(source, record, config, host, options.changes);
   if (typeof model === "string") throw new InputError(`${source}: the model cannot be run, since ${model}.`);
   const { runs = model.file.settings.model.run === undefined ? 100 : 20 } = options;

@@ -3,12 +3,13 @@ import { packageVersion } from "../../io/package-files.js";
 import { chooseBackend } from "../backends/choose-backend.js";
 import type { CalibrationFile, Changes } from "../config/calibration-file.js";
 import { type BatchProgress, EnsembleRunner } from "../ensemble-runner.js";
-import { type Discrepancy, discrepancyOf } from "../model/discrepancy.js";
+import { type Discrepancy, type DiscrepancySetting, discrepancyOf } from "../model/discrepancy.js";
+import { fixedValues } from "../model/member-parameters.js";
 import type { DataPoint } from "../observations/data-points.js";
 import { holdOut } from "../observations/held-out.js";
 import type { DataId } from "../observations/ids.js";
 import { idKey } from "../observations/ids.js";
-import type { Observation } from "../observations/observation.js";
+import { Observation } from "../observations/observation.js";
 import { ObservationSeries, randomMinibatcher } from "../observations/observation-series.js";
 import type { Compute } from "../posterior/refinement.js";
 import { priorToTables } from "../priors/prior-tables.js";
@@ -39,6 +40,7 @@ export interface Problem extends ModelPlan {
   /** Without the discrepancy. */
   readonly observations: ObservationSeries;
   readonly data: readonly DataPoint[];
+  /** With the discrepancy, at the prior's mean. */
   readonly heldOut?: Observation;
   /** Of the fitted data and those held out, in the model's order. */
   readonly ids: readonly DataId[];
@@ -57,6 +59,27 @@ export interface Method<Result> {
   /** Refuses settings that cannot work, before the folder is touched. */
   check(plan: ModelPlan): void;
   solve(problem: Problem): Promise<Result>;
+}
+
+const pointsOf = ({ ids, values, noise }: Observation): DataPoint[] =>
+  ids.map((id, at) => ({
+    id,
+    value: values[at],
+    upperError: Math.sqrt(noise.variances[at]),
+    lowerError: Math.sqrt(noise.variances[at]),
+    space: "lin",
+  }));
+
+function widened(
+  group: Observation,
+  data: readonly DataPoint[],
+  { link, prior, fixed }: ModelPlan,
+  setting?: DiscrepancySetting,
+): Observation {
+  const { upper } = discrepancyOf(link, data, setting).at({ ...prior.valuesAt(prior.mean), ...fixedValues(fixed) }, 0);
+  if (upper.every((variance) => variance === 0)) return group;
+  const added = new Map(data.map(({ id }, at) => [idKey(id), upper[at]]));
+  return new Observation({ ...group, noise: group.noise.widened(group.ids.map((id) => added.get(idKey(id)) ?? 0)) });
 }
 
 /** Sets up the model, its data, the backend and the folder, and releases them when the method ends. */
@@ -140,17 +163,8 @@ export async function solveProblem<Result>(
     const fittedKeys = new Set(heldOut && observations.all.ids.map(idKey));
     const points = observed.points?.filter(({ id }) => !heldOut || fittedKeys.has(idKey(id)));
     const { ids, values, noise } = observations.all;
-    const data =
-      points ??
-      ids.map(
-        (id, at): DataPoint => ({
-          id,
-          value: values[at],
-          upperError: Math.sqrt(noise.variances[at]),
-          lowerError: Math.sqrt(noise.variances[at]),
-          space: "lin",
-        }),
-      );
+    const data = points ?? pointsOf(observations.all);
+    const heldPoints = observed.points?.filter(({ id }) => !fittedKeys.has(idKey(id)));
     folder?.hold({
       observations: {
         ids,
@@ -166,7 +180,7 @@ export async function solveProblem<Result>(
     return await method.solve({
       ...plan,
       observations,
-      heldOut,
+      heldOut: heldOut && widened(heldOut, heldPoints ?? pointsOf(heldOut), plan, model.discrepancy),
       ids: heldOut ? observed.groups.flatMap((group) => group.ids) : ids,
       includesVariability: variability.some(Boolean) ? variability : undefined,
       compute: computeWith(options),

@@ -1,6 +1,6 @@
 // What a reader of a posterior must know.
 import { columnOf, dot, fromRows, type Matrix, rowsOf } from "../../numerics/linear-algebra/matrix.js";
-import { quantilesOf, sumOf } from "../../numerics/statistics.js";
+import { meanOf, quantilesOf, sumOf, varianceOf } from "../../numerics/statistics.js";
 import type { Chains } from "../mcmc/chains.js";
 import { isPoorFit } from "../observations/observation.js";
 import type { EmulatedPosterior } from "../posterior/emulated-posterior.js";
@@ -14,6 +14,9 @@ const FEWEST_EFFECTIVE = 200;
 /** Of an emulator that no new runs have checked: its error and its own standard error, over the noise. */
 const WORST_UNCHECKED = 0.3;
 const PROBES = 200;
+/** Between two posteriors that agree: the shift of a mean in standard deviations, and the ratio of those. */
+const WORST_SHIFT = 0.3;
+const WORST_RATIO = 1.25;
 
 export const someOf = (draws: Matrix, count = PROBES): Float64Array[] =>
   rowsOf(draws).filter((_, at) => at % Math.ceil(draws.rows / count) === 0);
@@ -61,6 +64,19 @@ export function onExtrapolation(
 export const onCheck = ({ holds, error, tolerance, runs }: EmulatorCheck, remedy: string): string | false =>
   !holds &&
   `The emulator cannot be trusted: it failed its last check, on ${runs} new runs${error > tolerance && error < Infinity ? `, with an error of ${rounded(error)} where ${tolerance} is allowed` : ""}, and the budget has ended. ${remedy} If the error does not fall, the model is rough or the posterior is a very thin, curved ridge: fix one of the parameters that trade off.`;
+
+/** New runs check only the local emulator, so a named one's draws are compared with that one's. */
+export function onDisagreement({ labels }: Prior, kind: string, draws: Matrix, local: Matrix): string | false {
+  const differing = labels.filter((_, at) => {
+    const [own, other] = [columnOf(draws, at), columnOf(local, at)];
+    const [ownSd, sd] = [own, other].map((values) => Math.sqrt(varianceOf(values)));
+    return Math.abs(meanOf(own) - meanOf(other)) > WORST_SHIFT * sd || Math.max(ownSd / sd, sd / ownSd) > WORST_RATIO;
+  });
+  return (
+    differing.length > 0 &&
+    `The emulator cannot be trusted: ${kind} gives another posterior of ${listed(differing)} than the local emulator does. Leave out --emulator.`
+  );
+}
 
 export function onUnchecked(posterior: EmulatedPosterior, draws: Matrix, remedy: string): string | false {
   const worst = Math.max(

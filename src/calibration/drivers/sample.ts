@@ -21,7 +21,7 @@ import { computeWith } from "./compute.js";
 import { drawPosterior, type Evidence, POSTERIOR_SAMPLERS } from "./draw-posterior.js";
 import { BudgetedRuns, defaultBudget, whitened } from "./gather-runs.js";
 import type { ModelHost } from "./model-plan.js";
-import { type NewRunOptions, NewRuns, rebuildModel } from "./new-runs.js";
+import { type NewRunOptions, NewRuns, rebuildModel, requireSameProblem } from "./new-runs.js";
 import { type PosteriorResult, summarisePosterior, writePosterior } from "./posterior-result.js";
 
 export interface SampleOptions extends Omit<ChainSettings, "sampler">, NewRunOptions {
@@ -84,6 +84,7 @@ export async function runSampling(
   const finished = isFile ? await runsInFile(source) : runsInFolder(source);
   const { prior, observation, record, includesVariability } = finished;
   requireValid(options, finished);
+  requireSameProblem(source, record, options.changes);
   requireEnoughRuns(prior, most, source, observation.name);
   if (isFile && config)
     throw new InputError(

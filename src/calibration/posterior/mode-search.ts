@@ -21,7 +21,7 @@ export interface RunSource {
 export interface Modes {
   /** Those with a share of the posterior, the largest first. */
   readonly modes: readonly Mode[];
-  /** The budget ended while the search was still finding more. */
+  /** The budget ended before a search for other peaks began, or while it was still finding more. */
   readonly isUnfinished: boolean;
 }
 
@@ -133,7 +133,7 @@ export async function findModes(prior: Prior, source: RunSource, random: Random)
     const isPoor = before.every(({ run: { residual } }) => isPoorFit(dot(residual, residual), residual.length));
     const reserve = (1 - (isPoor ? SHARES.first : SHARES.others)) * budget;
     const count = Math.min(STARTS_TOGETHER, Math.floor((source.left - reserve) / typicalCost));
-    if (count < 1) return { modes: before, isUnfinished: round > 0 && !isPoor && before.length > 2 };
+    if (count < 1) return { modes: before, isUnfinished: round === 0 || !isPoor };
     if (round > 0) candidates.push(...(await source.run(rowsOf(prior.sample(typicalCost, random)))));
     const starts = startsAmong(prior, candidates, [...tried, ...modes.map(({ run }) => run.point)], count);
     tried.push(...starts.map(({ point }) => point));

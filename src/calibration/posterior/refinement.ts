@@ -138,8 +138,10 @@ function meanError(posterior: EmulatedPosterior, runs: readonly GoodRun[]): numb
   return Math.sqrt(Math.max(variance, (negligible * excess) / 2));
 }
 
+/** `retrained` has seen the fresh runs. Those that its training left out as outliers are left out here too. */
 function checkAgainst(
   posterior: EmulatedPosterior,
+  retrained: EmulatedPosterior,
   fresh: readonly WhitenedRun[],
   all: readonly WhitenedRun[],
 ): EmulatorCheck {
@@ -149,7 +151,8 @@ function checkAgainst(
     succeeded.map(({ residual }) => residual),
     false,
   );
-  const good = succeeded.filter((_, at) => !outliers.includes(at));
+  const untrained = new Set(retrained.parts.flatMap(({ training }) => training.outliers));
+  const good = succeeded.filter((run, at) => !outliers.includes(at) && !untrained.has(run));
   const tolerance = TOLERANCE[isDeterministic ? "deterministic" : "stochastic"];
   const error =
     good.length < FEWEST_CHECKED
@@ -196,6 +199,11 @@ export async function refine(
     );
     posterior = await compute(() => new EmulatedPosterior(laplace, source.runs, settings));
   } else posterior = await compute(() => localise(source.runs, settings, true, random));
+  if (isUnfinished && modes.length < MOST_PEAKS) {
+    // The stored runs may show peaks that the descents had no budget to reach.
+    const surveyed = await compute(() => localise(source.runs, settings, true, random));
+    if (surveyed.parts.length > posterior.parts.length) posterior = surveyed;
+  }
 
   let check: EmulatorCheck | undefined;
   for (const round of indices(source.left)) {
@@ -208,7 +216,7 @@ export async function refine(
     const count = source.left < wanted + FEWEST_CHECKED ? source.left : wanted;
     const fresh = await source.run(design(prior, focus, source.runs, count, random));
     posterior = await compute(() => new EmulatedPosterior(focus, source.runs, settings));
-    const found = checkAgainst(tested, fresh, source.runs);
+    const found = checkAgainst(tested, posterior, fresh, source.runs);
     check = {
       ...found,
       holds: found.holds && !isHemmedIn(tested, focus) && failuresAreKnown(tested, posterior, fresh),
