@@ -53,3 +53,29 @@ test("each of seven peaks is reported", async () => {
   const { peaks } = await t.samplePosterior(await calibrated(Math.sin, [0, 20], 0.5, 0.05), { ...QUICK, newRuns: 600 });
   expect(peaks).toHaveLength(7);
 });
+
+const matched = (model, values, method = {}, seed = 1) =>
+  t.matchHistory({
+    seed,
+    model,
+    parameters: { a: { bounds: [0, 10] }, b: { bounds: [0, 10] } },
+    observations: new t.Observation({ values, noise: 0.01 }),
+    method: { candidates: 3000, ...method },
+  });
+
+test.each([1, 2, 6])("a match keeps the region in a narrow bump, or says that it may not, seed %i", async (seed) => {
+  const model = ({ a, b }) => [a + 2 * Math.exp(-((a - 6) ** 2 + (b - 5) ** 2) / 0.5), b + 0.2 * a];
+  const { match, cautions } = await matched(model, [7.8, 6.2], {}, seed);
+  expect(match.isPlausible([[6, 5]])[0] || cautions.join().includes("narrower than the runs")).toBe(true);
+});
+
+test("a match of a smooth model has no cautions", async () => {
+  const model = ({ a, b }) => [10 * Math.sin(a / 9) + (a * b) / 30, b + 0.2 * a];
+  expect((await matched(model, [7.8, 6.2])).cautions).toEqual([]);
+});
+
+test("a match whose search finds no good fit says so", async () => {
+  const model = ({ a, b }) => [Math.sin(3 * a) * Math.cos(3 * b), a];
+  const { cautions } = await matched(model, [1.27, 5], { waves: 1 });
+  expect(cautions.join()).toContain("The search found no run that fits");
+});

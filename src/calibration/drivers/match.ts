@@ -17,7 +17,12 @@ import {
   unreachedData,
 } from "../history-matching/empty-region.js";
 import { HistoryMatch } from "../history-matching/history-match.js";
-import { inertParameters, unusedData, wronglyRuledOut } from "../history-matching/match-cautions.js";
+import {
+  inertParameters,
+  narrowlyFeaturedData,
+  unusedData,
+  wronglyRuledOut,
+} from "../history-matching/match-cautions.js";
 import { formatPoints, readOutsideRuns } from "../history-matching/point-tables.js";
 import { fixedValues } from "../model/member-parameters.js";
 import type { DataId } from "../observations/ids.js";
@@ -153,6 +158,7 @@ function findingsOf(match: HistoryMatch, batches: readonly FinishedBatch[], sear
   );
   const [lost, contradicting] = [failuresIn(batches.slice(-1)).length, wronglyRuledOut(match)];
   const unused = unusedData(match, batches.length - 1);
+  const narrow = narrowlyFeaturedData(match);
   const [before, after] = match.plausibleFractions.slice(-2);
   return {
     ruled_out_by: contradicting > 0 ? [] : obstacles,
@@ -178,6 +184,9 @@ function findingsOf(match: HistoryMatch, batches: readonly FinishedBatch[], sear
       !match.isEmpty &&
         after < STILL_SHRINKING * before &&
         `The last wave kept only ${((100 * after) / before).toPrecision(2)}% of the region, so it may be wider than the data allow. Raise waves, in the same folder.`,
+      !match.isEmpty &&
+        narrow.length > 0 &&
+        `In the first wave, the emulators of ${listed(narrow.map((id) => `"${idKey(id)}"`))} missed a few runs by far more than the rest. The model may have a feature narrower than the runs' spacing, and plausible points there may have been ruled out. Compare a match with several times the runs_per_wave, in a new folder.`,
       onOutlyingRuns(outliers),
       onNoEffect(inert),
     ]),

@@ -1,12 +1,29 @@
 // What a reader of a history match must know.
 import { rowsOf, selectRows } from "../../numerics/linear-algebra/matrix.js";
-import { indices } from "../../numerics/statistics.js";
+import { indices, quantilesOf } from "../../numerics/statistics.js";
 import type { DataId } from "../observations/ids.js";
 import type { HistoryMatch } from "./history-match.js";
 
 /** The data whose emulators failed their validation in a wave, and so ruled nothing out. */
 export const unusedData = ({ data, waves }: HistoryMatch, wave: number): DataId[] =>
   data.filter((_, at) => !waves[wave].verdicts[at].passes).map(({ id }) => id);
+
+/** A leave-one-out error of so many times the median stands alone. */
+const ISOLATED = 10;
+
+/** The data whose first emulator ruled points out, yet missed a run by more than the datum's error and far more than the rest. */
+export const narrowlyFeaturedData = ({ data, waves, emulators }: HistoryMatch): DataId[] =>
+  data
+    .filter(({ upperError, lowerError }, at) => {
+      const errors = waves[0].verdicts[at].passes ? emulators[0][at].leaveOneOut() : [];
+      if (errors.length === 0) return false;
+      const [median, largest] = quantilesOf(
+        errors.map(({ error }) => Math.abs(error)),
+        [0.5, 1],
+      );
+      return largest > Math.max(upperError, lowerError, ISOLATED * median);
+    })
+    .map(({ id }) => id);
 
 /** How many true runs pass the cuts by their own outputs, and yet were ruled out by the emulators. */
 export function wronglyRuledOut(match: HistoryMatch): number {
