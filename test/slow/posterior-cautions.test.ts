@@ -79,3 +79,12 @@ test("a match whose search finds no good fit says so", async () => {
   const { cautions } = await matched(model, [1.27, 5], { waves: 1 });
   expect(cautions.join()).toContain("The search found no run that fits");
 });
+
+test("a match that is still shrinking fast advises more waves", async () => {
+  const { cautions } = await t.matchHistory({
+    model: ({ a, b }) => [1, 2, 4].map((time) => a * Math.exp(-b * time)),
+    parameters: { a: { bounds: [0, 1000] }, b: { bounds: [0, 20] } },
+    observations: new t.Observation({ values: [6.1, 3.6, 1.4], noise: 0.04 }),
+  });
+  expect(cautions.join()).toContain("The last wave kept only");
+});
