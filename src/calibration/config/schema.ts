@@ -72,7 +72,10 @@ export const fieldSchema = table({
     "In degrees. By default, the globe.",
   ),
   surface: defaulted(choice(["all", "land", "sea"], { ocean: "sea" }), "all", "Which part of each cell counts."),
-  file: optional(path(), "A NetCDF file, in which {season} stands for each season."),
+  file: optional(
+    path(),
+    "A NetCDF file, or a pattern of files that follow each other in time; {season} stands for each season.",
+  ),
   file_variable: optional(text("a name"), "The NetCDF variable's name; needed if the file holds several."),
   file_units: optional(text("units"), "Its units, in place of those in the file."),
   value: optional(number(-1e300, 1e300).meta({ kind: "a number" }), "The observed global mean, in place of a file."),
