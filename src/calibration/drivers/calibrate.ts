@@ -14,8 +14,7 @@ import { EnsembleKalmanProcess } from "../kalman/ensemble-kalman-process.js";
 import { marginalsAt } from "../kalman/marginals.js";
 import type { Process } from "../kalman/process.js";
 import type { Scheduler } from "../kalman/schedulers.js";
-import { fixedValues, formatValues } from "../model/member-parameters.js";
-import { idKey } from "../observations/ids.js";
+import { formatValues } from "../model/member-parameters.js";
 import { Observation } from "../observations/observation.js";
 import type { ObservationSeries } from "../observations/observation-series.js";
 import { type ParameterSummary, summariseByName } from "../priors/marginals.js";
@@ -33,7 +32,7 @@ import { judgeAnswer, runAnswer } from "./answer.js";
 import { iterate } from "./iterate.js";
 import type { ModelHost } from "./model-plan.js";
 import { storeConfig } from "./new-runs.js";
-import { type Problem, type ProblemOptions, solveProblem } from "./problem.js";
+import { discrepancyWidening, type Problem, type ProblemOptions, solveProblem } from "./problem.js";
 
 /** The contents of result.json. */
 export interface CalibrationResult extends Verdict {
@@ -61,14 +60,9 @@ export interface CalibrationResult extends Verdict {
 }
 
 /** The noise gains the discrepancy at the prior's mean. Of two unequal sides, it takes the upper. */
-function withDiscrepancy({ observations, discrepancy, data, prior, fixed }: Problem): ObservationSeries {
-  const { upper } = discrepancy.at({ ...prior.valuesAt(prior.mean), ...fixedValues(fixed) }, 0);
-  if (upper.every((variance) => variance === 0)) return observations;
-  const added = new Map(data.map(({ id }, at) => [idKey(id), upper[at]]));
-  return observations.map(
-    (group) =>
-      new Observation({ ...group, noise: group.noise.widened(group.ids.map((id) => added.get(idKey(id)) ?? 0)) }),
-  );
+function withDiscrepancy(problem: Problem): ObservationSeries {
+  const widen = discrepancyWidening(problem.discrepancy, problem.data, problem);
+  return widen ? problem.observations.map(widen) : problem.observations;
 }
 
 /** The misfits of the runs that check the answer, and what the data cannot fix. */

@@ -73,13 +73,23 @@ const pointsOf = ({ ids, values, noise }: Observation): DataPoint[] =>
 function widened(
   group: Observation,
   data: readonly DataPoint[],
-  { link, prior, fixed }: ModelPlan,
+  plan: ModelPlan,
   setting?: DiscrepancySetting,
 ): Observation {
-  const { upper } = discrepancyOf(link, data, setting).at({ ...prior.valuesAt(prior.mean), ...fixedValues(fixed) }, 0);
-  if (upper.every((variance) => variance === 0)) return group;
+  return discrepancyWidening(discrepancyOf(plan.link, data, setting), data, plan)?.(group) ?? group;
+}
+
+/** Adds the discrepancy at the prior's mean to an observation's noise. Nothing, if that discrepancy is zero. */
+export function discrepancyWidening(
+  discrepancy: Problem["discrepancy"],
+  data: readonly DataPoint[],
+  { prior, fixed }: Pick<ModelPlan, "prior" | "fixed">,
+): ((group: Observation) => Observation) | undefined {
+  const { upper } = discrepancy.at({ ...prior.valuesAt(prior.mean), ...fixedValues(fixed) }, 0);
+  if (upper.every((variance) => variance === 0)) return undefined;
   const added = new Map(data.map(({ id }, at) => [idKey(id), upper[at]]));
-  return new Observation({ ...group, noise: group.noise.widened(group.ids.map((id) => added.get(idKey(id)) ?? 0)) });
+  return (group) =>
+    new Observation({ ...group, noise: group.noise.widened(group.ids.map((id) => added.get(idKey(id)) ?? 0)) });
 }
 
 /** Sets up the model, its data, the backend and the folder, and releases them when the method ends. */
